@@ -1,0 +1,115 @@
+"""What a tracker's sensors saw."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analytics.arrays import FloatArray
+
+PLACEMENTS = (
+    "wrist", "arm", "finger", "ear", "torso", "pocket", "foot", "bicycle", "swim", "sleep",
+    "unknown",
+)  # fmt: skip
+ACCEL = ("accel_x", "accel_y", "accel_z")
+GYRO = ("gyro_x", "gyro_y", "gyro_z")
+COLOURS = ("green", "red", "ir", "blue")
+
+_PPG_NAME = re.compile(r"ppg(?:_([a-z0-9]+?))?(?:_([0-9]{1,2}))?")
+
+
+class RecordingError(ValueError):
+    """The input cannot be analysed as given. The message names the cause and the cure."""
+
+
+def light_path(name: str) -> tuple[str, int] | None:
+    """Return a PPG channel's colour ("ambient" for LED off) and path number, else None.
+
+    An unknown colour counts as green.
+    """
+    match = _PPG_NAME.fullmatch(name)
+    if match is None:
+        return None
+    colour = match[1] if match[1] in (*COLOURS, "ambient") else "green"
+    return colour, max(1, int(match[2] or 1))
+
+
+def is_analysed(name: str) -> bool:
+    """Say whether the analytics read a channel of this name; others are ignored."""
+    known = (*ACCEL, *GYRO, "pressure", "skin_temp", "heart_rate")
+    return name in known or light_path(name) is not None
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Channel:
+    """Evenly spaced samples from t = 0. NaN is a gap."""
+
+    samples: FloatArray
+    hz: float
+
+    def __init__(self, samples: ArrayLike, hz: float) -> None:
+        try:
+            values = np.asarray(samples, dtype=np.float64)
+            rate = float(hz)
+        except (TypeError, ValueError) as error:
+            raise RecordingError(f"A channel's samples and hz must be numbers: {error}") from None
+        if values.ndim != 1:
+            raise RecordingError(
+                f"A channel's samples must be one-dimensional, not of shape {values.shape}. "
+                "Give each axis or colour a channel of its own."
+            )
+        if not (math.isfinite(rate) and rate > 0):
+            raise RecordingError(f"A channel's hz must be a positive number, not {hz}.")
+        if (infinite := np.isinf(values)).any():
+            values = np.where(infinite, np.nan, values)
+        object.__setattr__(self, "samples", values)
+        object.__setattr__(self, "hz", rate)
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.hz
+
+
+@dataclass(frozen=True)
+class SensorSetting:
+    """The amplifier gain and LED drive that a PPG channel has from time `t` on; both linear."""
+
+    t: float
+    channel: str
+    gain: float = 1.0
+    drive: float = 1.0
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A burst of LED pulses at time `t` that tests for skin: each one's drive and its reading."""
+
+    t: float
+    emitted: tuple[float, ...]
+    detected: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Any set of channels that start together, each at its own rate."""
+
+    channels: Mapping[str, Channel]
+    placement: str = "unknown"
+    settings: Sequence[SensorSetting] = ()
+    probes: Sequence[Probe] = ()
+
+    def __post_init__(self) -> None:
+        if self.placement not in PLACEMENTS:
+            raise RecordingError(
+                f"{self.placement!r} is not a placement. Use one of: {', '.join(PLACEMENTS)}."
+            )
+        for name, channel in self.channels.items():
+            if not isinstance(channel, Channel):
+                raise RecordingError(f"{name} has no rate. Wrap it as Channel(samples, hz=...).")
+
+    @property
+    def duration_s(self) -> float:
+        return max((channel.duration_s for channel in self.channels.values()), default=0.0)

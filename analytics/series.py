@@ -1,0 +1,53 @@
+"""The two shapes in which figures leave the analytics: series and spans."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import BoolArray, FloatArray
+
+TRUSTED = 0.8  # a figure at or above this confidence may raise an alert or move a baseline
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values in time, each with a confidence from 0 to 1.
+
+    `t` is in seconds from the start of the recording: the centre of a window, or the moment of an
+    event. An unknown value is NaN with confidence 0. A series is empty if its sensors are missing.
+    """
+
+    t: FloatArray
+    value: FloatArray
+    confidence: FloatArray
+
+    @classmethod
+    def empty(cls) -> "Series":
+        return cls(np.empty(0), np.empty(0), np.empty(0))
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    @property
+    def trusted(self) -> BoolArray:
+        return (self.confidence >= TRUSTED) & np.isfinite(self.value)
+
+    def where(self, keep: BoolArray) -> "Series":
+        """Keep only the marked points."""
+        return Series(self.t[keep], self.value[keep], self.confidence[keep])
+
+    def withheld(self, unknown: BoolArray) -> "Series":
+        """Keep every point, with the marked ones unknown."""
+        return Series(
+            self.t, np.where(unknown, np.nan, self.value), np.where(unknown, 0.0, self.confidence)
+        )
+
+
+@dataclass(frozen=True)
+class Span:
+    """A labelled stretch of time, in seconds."""
+
+    start: float
+    end: float
+    label: str
+    confidence: float = 1.0
