@@ -1,4 +1,4 @@
-"""The two shapes in which figures leave the analytics: series and spans."""
+"""The shapes in which results leave the analytics: series, spans and single figures."""
 
 from dataclasses import dataclass
 
@@ -51,3 +51,14 @@ class Span:
     end: float
     label: str
     confidence: float = 1.0
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One number with its confidence. An unknown value is None with confidence 0."""
+
+    value: float | None
+    confidence: float
+
+
+UNKNOWN = Figure(None, 0.0)
