@@ -1,0 +1,1 @@
+"""Whether the device is on a body."""
