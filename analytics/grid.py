@@ -1,16 +1,22 @@
 """The one sampling rate and the one set of windows that all stages share."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
-from analytics.arrays import BoolArray, FloatArray
+from analytics.arrays import BoolArray, FloatArray, runs
 from analytics.recording import ACCEL, Channel, Recording
 
 HZ = 25.0
 WINDOW_S = 8.0
 HOP_S = 2.0
+
+LARGEST_SAMPLE = 1e15  # no converter counts this high; a larger value is corrupt, so a gap
+MIN_SPLINE_HZ = 8.0  # slower channels hold levels, not waves, and a spline would overshoot them
+MAX_SPLINE_STRIDE = 4.0  # between samples this dense, a straight line is as good as a curve
 
 
 def sample_count(duration_s: float) -> int:
@@ -23,28 +29,75 @@ def window_centres(samples: int) -> FloatArray:
     return WINDOW_S / 2 + HOP_S * np.arange(count, dtype=np.float64)
 
 
+def bridge_gaps(samples: FloatArray) -> tuple[FloatArray, BoolArray]:
+    """Return the samples with each gap bridged by a straight line, and which were measured."""
+    present = np.abs(samples) <= LARGEST_SAMPLE
+    if present.all():
+        return samples, present
+    if not present.any():
+        return np.zeros(len(samples)), present
+    starts, stops = runs(present)
+    shores = np.unique(np.concatenate([starts, stops - 1]))
+    missing = np.flatnonzero(~present)
+    bridged = samples.copy()
+    bridged[missing] = np.interp(missing, shores, samples[shores])
+    return bridged, present
+
+
 def resample(channel: Channel, count: int, hz: float = HZ) -> tuple[FloatArray, BoolArray]:
     """Return `count` finite samples at `hz`, and which of them were really measured.
 
-    Gaps are bridged by straight lines, so that a filter can run across them.
+    Gaps are bridged by straight lines, so that a filter can run across them. The samples may be
+    the channel's own array: copy them before writing to them.
     """
-    values = channel.samples
-    present = ~np.isnan(values)
+    values, present = bridge_gaps(channel.samples)
     if not present.any():
         return np.zeros(count), np.zeros(count, dtype=bool)
-    if not present.all():
-        index = np.arange(len(values))
-        values = np.interp(index, index[present], values[present])
-    if channel.hz == hz and len(values) == count:
-        return values, present
-    if channel.hz > 1.2 * hz and len(values) > 30:
-        values = signal.sosfiltfilt(signal.butter(4, 0.4 * hz, fs=channel.hz, output="sos"), values)
-    position = np.arange(count) * (channel.hz / hz)
-    before = np.minimum(position.astype(np.intp), len(values) - 1)
-    after = np.minimum(before + 1, len(values) - 1)
-    share = position - before
-    resampled = values[before] + share * (values[after] - values[before])
-    return resampled, present[before] & (position < len(values))
+    return resample_values(values, channel.hz, count, hz), resample_mask(
+        present, channel.hz, count, hz
+    )
+
+
+def resample_values(values: FloatArray, source_hz: float, count: int, hz: float = HZ) -> FloatArray:
+    """Resample finite values by a cubic spline, first removing what would alias.
+
+    Straight lines between samples would blunt a pulse's upstroke by an amount that changes from
+    beat to beat. Past the end, the last value is held.
+    """
+    if not len(values):
+        return np.zeros(count)
+    stride = source_hz / hz
+    if stride > 1.2 and len(values) > 30:
+        values = signal.sosfiltfilt(_anti_alias(stride), values - values[0]) + values[0]
+    if stride.is_integer():
+        picked = np.ascontiguousarray(values[:: int(stride)][:count])
+        return picked if len(picked) == count else np.pad(picked, (0, count - len(picked)), "edge")
+    position = np.minimum(np.arange(count) * stride, len(values) - 1)
+    if source_hz < MIN_SPLINE_HZ or stride > MAX_SPLINE_STRIDE:
+        before = position.astype(np.intp)
+        after = np.minimum(before + 1, len(values) - 1)
+        return values[before] + (position - before) * (values[after] - values[before])
+    curve: FloatArray = ndimage.map_coordinates(values - values[0], [position], mode="nearest")
+    return curve + float(values[0])
+
+
+def resample_mask(mask: BoolArray, source_hz: float, count: int, hz: float = HZ) -> BoolArray:
+    """Carry a mark on each sample over to `count` samples at `hz`; False past the end."""
+    covered = min(count, math.ceil(len(mask) * hz / source_hz))
+    carried = np.zeros(count, dtype=bool)
+    if source_hz == hz:
+        carried[:covered] = mask[:covered]
+    elif mask.all():
+        carried[:covered] = True
+    elif mask.any():
+        position = (np.arange(covered) * (source_hz / hz)).astype(np.intp)
+        carried[:covered] = mask[np.minimum(position, len(mask) - 1)]
+    return carried
+
+
+@lru_cache(maxsize=32)
+def _anti_alias(stride: float) -> FloatArray:
+    return signal.butter(4, 0.8 / stride, output="sos")
 
 
 @dataclass(frozen=True, eq=False)

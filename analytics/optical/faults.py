@@ -1,0 +1,64 @@
+"""Find where a sensor, not the body, shaped the signal: flat spans, clipping and steps.
+
+These work at the channel's own rate, because resampling smears all three.
+"""
+
+import numpy as np
+from scipy import ndimage
+
+from analytics.arrays import BoolArray, FloatArray, IntArray, paint, runs
+
+BLOCK_S = 2.0  # holds one beat of the slowest pulse
+FLAT_S = 1.5  # even a coarsely quantised pulse changes its value sooner
+MIN_CLIP_S = 0.1  # the rounded top of a real pulse holds one value for less
+RAIL_BLOCKS = 15  # a rail is the highest or lowest value of half a minute
+MIN_CLIP_LEVELS = 30  # with fewer levels than this, a held value is only coarse quantisation
+STEP_BLOCKS = 7  # the median of this many ignores up to three steps close together
+STEP_OVER_UPSTROKE = 3.0  # beats differ in steepness, but not by this much
+STEP_OVER_NEIGHBOURS = 4.0  # a movement builds over several samples; a switch does not
+
+
+def flat_and_clipped(values: FloatArray, hz: float) -> tuple[BoolArray, BoolArray]:
+    """Mark where a value is stuck for longer than any pulse, and where it sits on a rail."""
+    change = np.diff(values)
+    starts, stops = runs(change == 0)
+    stops = stops + 1
+    held = stops - starts >= max(3, MIN_CLIP_S * hz)
+    starts, stops = starts[held], stops[held]
+    if not len(starts):
+        return np.zeros(len(values), dtype=bool), np.zeros(len(values), dtype=bool)
+    flat = stops - starts >= FLAT_S * hz
+    edges = _block_edges(len(values), hz)
+    block = np.searchsorted(edges, starts, side="right") - 1
+    top = ndimage.maximum_filter1d(np.maximum.reduceat(values, edges), RAIL_BLOCKS)[block]
+    bottom = ndimage.minimum_filter1d(np.minimum.reduceat(values, edges), RAIL_BLOCKS)[block]
+    quantum = np.abs(change[change != 0]).min(initial=np.inf)
+    on_rail = (values[starts] == top) | (values[starts] == bottom)
+    clipped = on_rail & (flat | (top - bottom >= MIN_CLIP_LEVELS * quantum))
+    return (
+        paint(starts[flat], stops[flat], len(values)),
+        paint(starts[clipped], stops[clipped], len(values)),
+    )
+
+
+def find_steps(values: FloatArray, hz: float) -> tuple[IntArray, FloatArray]:
+    """Return the first sample after each jump that is too abrupt for a body, and its height."""
+    change = np.diff(values)
+    if len(change) < 5:
+        return np.empty(0, dtype=np.intp), np.empty(0)
+    size = np.abs(change)
+    edges = _block_edges(len(size), hz)
+    steepest = np.maximum.reduceat(size, edges)
+    upstroke = ndimage.median_filter(steepest, STEP_BLOCKS, mode="mirror")
+    limit = np.where(upstroke > 0, STEP_OVER_UPSTROKE * upstroke, np.inf)
+    if (steepest <= limit).all():
+        return np.empty(0, dtype=np.intp), np.empty(0)
+    at = np.flatnonzero(size > np.repeat(limit, np.diff(edges, append=len(size))))
+    before = change[np.where(at >= 2, at - 2, at + 2)]
+    after = change[np.where(at + 2 < len(change), at + 2, at - 2)]
+    abrupt = size[at] > STEP_OVER_NEIGHBOURS * np.maximum(np.abs(before), np.abs(after))
+    return at[abrupt] + 1, (change[at] - (before + after) / 2)[abrupt]
+
+
+def _block_edges(length: int, hz: float) -> IntArray:
+    return np.arange(0, length, max(1, round(BLOCK_S * hz)))
