@@ -1,0 +1,1 @@
+"""Time in bed, and its stages."""
