@@ -1,0 +1,89 @@
+"""The motion stages reason second by second; cell k covers the time from k to k + 1."""
+
+import math
+
+import numpy as np
+from scipy import ndimage
+
+from analytics.arrays import BoolArray, FloatArray, IntArray, paint, runs
+from analytics.series import Series
+
+TINY = 1e-12  # keeps a ratio finite when nothing was measured
+
+
+def second_count(duration_s: float) -> int:
+    """Round up to an even count, so that the seconds pair into the 2 s cells of a result."""
+    return 2 * math.ceil(duration_s / 2 - 1e-9)
+
+
+def second_of(t: FloatArray, count: int) -> IntArray:
+    return np.clip(t.astype(np.intp), 0, count - 1)
+
+
+def per_second(t: FloatArray, values: FloatArray, count: int) -> FloatArray:
+    """Sum the values of events into the seconds in which they fall."""
+    return np.bincount(second_of(t, count), values, count).astype(np.float64)
+
+
+def moving_sum(values: FloatArray | BoolArray, width: int) -> FloatArray:
+    """Sum over `width` seconds centred on each second, along the last axis."""
+    floats = values if values.dtype.kind == "f" else values.astype(np.float64)
+    total: FloatArray = ndimage.correlate1d(floats, np.ones(width), mode="constant")
+    return total
+
+
+def moving_mean(values: FloatArray | BoolArray, width: int, known: BoolArray) -> FloatArray:
+    """Average over the known seconds among `width`; 0 where there are none."""
+    return moving_sum(values * known, width) / np.maximum(moving_sum(known, width), 1)
+
+
+def widen(mask: BoolArray, by: int) -> BoolArray:
+    starts, stops = runs(mask)
+    return paint(starts - by, stops + by, len(mask))
+
+
+def drop_short(mask: BoolArray, shortest: int) -> BoolArray:
+    starts, stops = runs(mask)
+    long = stops - starts >= shortest
+    return paint(starts[long], stops[long], len(mask))
+
+
+def bridge(mask: BoolArray, longest: int) -> BoolArray:
+    """Fill the breaks between runs that last `longest` seconds or less."""
+    starts, stops = runs(mask)
+    short = starts[1:] - stops[:-1] <= longest
+    return mask | paint(stops[:-1][short], starts[1:][short], len(mask))
+
+
+def run_sums(values: FloatArray | BoolArray, starts: IntArray, stops: IntArray) -> FloatArray:
+    total = np.concatenate([[0.0], np.cumsum(values, dtype=np.float64)])
+    return total[stops] - total[starts]
+
+
+def grow(seeds: BoolArray, allowed: BoolArray) -> BoolArray:
+    """Keep the runs of `allowed` that hold a seed: a threshold with hysteresis."""
+    starts, stops = runs(allowed)
+    seeded = run_sums(seeds, starts, stops) > 0
+    return paint(starts[seeded], stops[seeded], len(allowed))
+
+
+def sample(series: Series, count: int, reach_s: float = 5.0) -> FloatArray:
+    """Read a series' trusted values at each second; NaN where none is within reach."""
+    t, values = series.t[series.trusted], series.value[series.trusted]
+    if not len(t):
+        return np.full(count, np.nan)
+    centres = np.arange(count) + 0.5
+    nearest = np.rint(np.interp(centres, t, np.arange(len(t)))).astype(np.intp)
+    return np.where(np.abs(t[nearest] - centres) <= reach_s, values[nearest], np.nan)
+
+
+def paired(values: FloatArray, confidence: FloatArray, known: BoolArray) -> Series:
+    """Average the known seconds in pairs, giving a series at t = 1, 3, ..."""
+    share = known[::2].astype(np.float64) + known[1::2]
+
+    def mean(each: FloatArray) -> FloatArray:
+        kept = np.where(known, each, 0.0)
+        return (kept[::2] + kept[1::2]) / np.maximum(share, 1)
+
+    t = 1.0 + 2.0 * np.arange(len(share))
+    return Series(t, mean(values), np.clip(mean(confidence), 0, 1)).withheld(share == 0)

@@ -1,0 +1,88 @@
+"""Place each step in time, by following the phase of the bounce through a bout."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from analytics.arrays import BoolArray, FloatArray, runs
+from analytics.motion.body import RATE, Body
+from analytics.motion.gait import Gait
+from analytics.motion.seconds import bridge, drop_short, grow, second_of
+
+SURE = 0.8  # a bout needs one second this probable...
+LIKELY = 0.35  # ...and lasts while the probability stays above this
+MIN_BOUT_S = 3  # about five steps; fewer have no rhythm to tell them from a gesture
+MAX_STUMBLE_S = 2  # a turn or a door breaks the rhythm this long without stopping the feet
+MIN_STEP_G = 0.04  # from trough to peak; less is standing
+MIN_STEP_SHARE = 0.25  # of the steps around it; less is the window's smear past a bout's end
+
+
+@dataclass(frozen=True, eq=False)
+class Footfalls:
+    t: FloatArray
+    rate_hz: FloatArray  # for each second; 0 outside bouts
+
+    @property
+    def bouts(self) -> BoolArray:
+        return self.rate_hz > 0
+
+
+def find_bouts(stepping: FloatArray) -> BoolArray:
+    """Mark the seconds of walking or running, given the probability of each."""
+    return drop_short(bridge(grow(stepping > SURE, stepping > LIKELY), MAX_STUMBLE_S), MIN_BOUT_S)
+
+
+def place_steps(body: Body, gait: Gait, bouts: BoolArray) -> Footfalls:
+    """Put a step at each peak of the bounce within the bouts."""
+    if not bouts.any():
+        return Footfalls(np.empty(0), np.zeros(body.seconds))
+    t, turns = _unwrap(gait, bouts)
+    times = np.interp(np.arange(np.ceil(turns[0]), turns[-1]), turns, t)
+    at = np.clip((times * RATE).astype(np.intp), 0, len(body.size) - 1)
+    inside = bouts[at // RATE] & body.sampled[at]
+    times = times[inside]
+    times = times[_felt(body, times)]
+    rate_hz = np.diff(np.interp(np.arange(body.seconds + 1), t, turns))
+    stepped = np.zeros(body.seconds, dtype=bool)
+    stepped[second_of(times, body.seconds)] = True
+    return Footfalls(times, rate_hz * (bridge(stepped, 1) & bouts))
+
+
+def _unwrap(gait: Gait, bouts: BoolArray) -> tuple[FloatArray, FloatArray]:
+    """Return times, and the steps taken by each: whole numbers fall on peaks of the bounce.
+
+    The rate says roughly how many turns pass from one second to the next, and the measured phase
+    settles the fraction. Beyond its first and last second, a bout carries on at its rate.
+    """
+    at = np.flatnonzero(bouts)
+    starts, stops = runs(bouts)
+    first, last = starts, stops - 1
+    t = np.concatenate([at + 0.5, starts + 1e-6, stops - 1e-6])
+    rate = gait.rate_hz[np.concatenate([at, first, last])]
+    phase = np.concatenate(
+        [
+            gait.phase[at],
+            gait.phase[first] - gait.rate_hz[first] / 2,
+            gait.phase[last] + gait.rate_hz[last] / 2,
+        ]
+    )
+    order = np.argsort(t)
+    t, rate, phase = t[order], rate[order], phase[order]
+    expected = (rate[1:] + rate[:-1]) / 2 * np.diff(t)
+    advance = expected + (np.diff(phase) - expected + 0.5) % 1 - 0.5
+    return t, phase[0] + np.concatenate([[0.0], np.cumsum(advance)])
+
+
+def _felt(body: Body, times: FloatArray) -> BoolArray:
+    """Mark the steps that left a mark of their own on the signal."""
+    if not len(times):
+        return np.zeros(0, dtype=bool)
+    reach = np.arange(-RATE // 4, RATE // 4 + 2)
+    around = body.size[
+        np.clip((times * RATE).astype(np.intp) + reach[:, None], 0, len(body.size) - 1)
+    ]
+    swing_g = np.ptp(around, axis=0)
+    usual_g = ndimage.median_filter(swing_g, 11, mode="reflect")
+    felt: BoolArray = swing_g > np.maximum(MIN_STEP_G, MIN_STEP_SHARE * usual_g)
+    return felt
