@@ -1,0 +1,39 @@
+"""The sync wire format, shared by the server and the companion. See docs/sync-protocol.md."""
+
+from trackers.wire import limits
+from trackers.wire.body import CBOR, JSON, decode_body, encode_body, read_body
+from trackers.wire.documents import (
+    batch_document,
+    epoch_document,
+    pack_epoch,
+    parse_batch,
+    parse_epoch,
+    unpack_epoch,
+)
+from trackers.wire.errors import TooLargeError, UnsupportedError, WireError
+from trackers.wire.types import VERSION, Batch, Epoch, Rejection, Samples
+from trackers.wire.zones import zone_named
+
+__all__ = [
+    "CBOR",
+    "JSON",
+    "VERSION",
+    "Batch",
+    "Epoch",
+    "Rejection",
+    "Samples",
+    "TooLargeError",
+    "UnsupportedError",
+    "WireError",
+    "batch_document",
+    "decode_body",
+    "encode_body",
+    "epoch_document",
+    "limits",
+    "pack_epoch",
+    "parse_batch",
+    "parse_epoch",
+    "read_body",
+    "unpack_epoch",
+    "zone_named",
+]

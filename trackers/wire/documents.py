@@ -1,0 +1,221 @@
+"""Between batches of epochs and the plain documents that JSON and CBOR carry."""
+
+import re
+from typing import Any
+
+import cbor2
+import numpy as np
+import zstandard
+
+from analytics import Probe
+from analytics.arrays import FloatArray
+from analytics.recording import PLACEMENTS
+from trackers.wire import fields, limits, packing
+from trackers.wire.errors import TooLargeError, WireError
+from trackers.wire.types import VERSION, Batch, Epoch, Rejection, Samples
+
+_CHANNEL_NAME = re.compile(r"[a-z][a-z0-9_]{0,31}")
+
+
+def parse_batch(document: object) -> Batch:
+    """Parse a sync. A fault in one epoch rejects that epoch; any other raises `WireError`."""
+    body = fields.mapping(document, "body")
+    version = body.get("version", VERSION)
+    if isinstance(version, bool) or version != VERSION:
+        raise WireError("version", f"is {fields.describe(version)}; this server reads {VERSION}.")
+    items = fields.sequence(body.get("epochs"), "epochs")
+    if len(items) > limits.EPOCHS:
+        raise TooLargeError(
+            "epochs", f"has {len(items)} items; the limit is {limits.EPOCHS}. Send smaller batches."
+        )
+    sent_at, battery = body.get("sent_at"), body.get("battery")
+    if sent_at is not None:
+        sent_at = fields.unix_time(sent_at, "sent_at")
+    if battery is not None:
+        battery = fields.number(battery, "battery", 0, 1, " (a fraction, not a percentage)")
+    timezone = fields.zone(body.get("timezone"), "timezone")
+
+    epochs, rejected, samples = [], [], 0
+    for index, item in enumerate(items):
+        try:
+            epochs.append(parse_epoch(item, f"epochs[{index}]"))
+        except WireError as error:
+            rejected.append(Rejection(_readable_id(item), str(error)))
+            continue
+        samples += epochs[-1].sample_count
+        if samples > limits.SAMPLES:
+            raise TooLargeError(
+                "epochs", f"hold over {limits.SAMPLES} samples. Send smaller batches."
+            )
+    return Batch(epochs, sent_at, timezone, battery, rejected)
+
+
+def parse_epoch(document: object, field: str = "epoch") -> Epoch:
+    epoch = fields.mapping(document, field)
+    epoch_id = _parse_id(epoch.get("id"), f"{field}.id")
+    start = fields.unix_time(epoch.get("start"), f"{field}.start")
+    placement, fixture = epoch.get("placement"), epoch.get("fixture")
+    if placement is not None and placement not in PLACEMENTS:
+        raise WireError(
+            f"{field}.placement",
+            f"is {fields.describe(placement)}; it must be one of {', '.join(PLACEMENTS)}.",
+        )
+    probes = fields.sequence(epoch.get("probes") or [], f"{field}.probes", limits.PROBES)
+    return Epoch(
+        id=epoch_id,
+        start=start,
+        channels=_parse_channels(epoch.get("channels"), f"{field}.channels"),
+        timezone=fields.zone(epoch.get("timezone"), f"{field}.timezone"),
+        placement=placement,
+        fixture=None if fixture is None else fields.text(fixture, f"{field}.fixture", 64),
+        probes=[_parse_probe(each, f"{field}.probes[{i}]") for i, each in enumerate(probes)],
+    )
+
+
+def _parse_id(value: object, field: str) -> str | int:
+    if isinstance(value, int):
+        return fields.whole(value, field, 0, 2**64 - 1)
+    return fields.text(value, field, limits.ID_LENGTH)
+
+
+def _readable_id(item: object) -> str | int | None:
+    try:
+        return _parse_id(fields.mapping(item, "").get("id"), "")
+    except WireError:
+        return None
+
+
+def _parse_channels(document: object, field: str) -> dict[str, Samples]:
+    named = fields.mapping(document, field)
+    if len(named) > limits.CHANNELS:
+        raise WireError(field, f"has {len(named)} channels; the limit is {limits.CHANNELS}.")
+    channels, room = {}, limits.SAMPLES
+    for name, channel in named.items():
+        if not isinstance(name, str) or not _CHANNEL_NAME.fullmatch(name):
+            raise WireError(
+                field,
+                f"has a channel named {fields.describe(name)}; a name is up to 32 lower-case "
+                "letters, digits and underscores, such as ppg_green.",
+            )
+        channels[name] = _parse_channel(channel, f"{field}.{name}", room)
+        room -= len(channels[name].samples)
+    if room == limits.SAMPLES:
+        raise WireError(field, "holds no samples.")
+    return channels
+
+
+def _parse_channel(document: object, field: str, room: int) -> Samples:
+    channel = fields.mapping(document, field)
+    hz = fields.number(channel.get("hz"), f"{field}.hz", limits.MIN_HZ, limits.MAX_HZ)
+    scale = fields.number(channel.get("scale", 1), f"{field}.scale", -1e9, 1e9)
+    if scale == 0:
+        raise WireError(f"{field}.scale", "is 0, which would erase every sample.")
+    gain, drive = (
+        None if channel.get(key) is None else fields.number(channel[key], f"{field}.{key}", 0, 1e9)
+        for key in ("gain", "drive")
+    )
+    data, where = channel.get("samples"), f"{field}.samples"
+    packed = isinstance(data, bytes)
+    length = packing.packed_length(channel, field) if packed else len(fields.sequence(data, where))
+    if (length - 1) / hz > limits.EPOCH_SECONDS or length > room:
+        raise WireError(
+            where,
+            f"has {length} samples, {length / hz:.0f} s at {hz:g} Hz; an epoch holds at most "
+            f"{limits.EPOCH_SECONDS:.0f} s and {limits.SAMPLES} samples. Cut it into shorter ones.",
+        )
+    samples = packing.unpack(channel, field) if packed else _numbers(channel["samples"], where)
+    if channel.get("gaps") is not None:
+        packing.mark_gaps(samples, channel["gaps"], f"{field}.gaps")
+    if (huge := np.abs(samples) > limits.MAGNITUDE / max(abs(scale), 1)).any():
+        raise _too_big(f"{where}[{huge.argmax()}]")
+    return Samples(hz, samples, scale, gain, drive)
+
+
+def _too_big(field: str) -> WireError:
+    return WireError(field, f"is beyond ±{limits.MAGNITUDE:g}. Send null for a missing sample.")
+
+
+def _numbers(items: list[Any], field: str) -> FloatArray:
+    if strangers := set(map(type, items)) - {int, float, type(None)}:
+        index = next(i for i, item in enumerate(items) if type(item) in strangers)
+        raise WireError(
+            f"{field}[{index}]", f"is {fields.describe(items[index])}; it must be a number or null."
+        )
+    try:
+        return np.array(items, dtype=np.float64)
+    except OverflowError:
+        raise _too_big(field) from None
+
+
+def _parse_probe(document: object, field: str) -> Probe:
+    probe = fields.mapping(document, field)
+    emitted, detected = (
+        tuple(
+            fields.number(level, f"{field}.{key}", -limits.MAGNITUDE, limits.MAGNITUDE)
+            for level in fields.sequence(probe.get(key), f"{field}.{key}", limits.PROBE_PULSES)
+        )
+        for key in ("emitted", "detected")
+    )
+    if not emitted or len(emitted) != len(detected):
+        raise WireError(field, "needs one detected level for each emitted pulse.")
+    t = fields.number(probe.get("t"), f"{field}.t", 0, limits.EPOCH_SECONDS)
+    return Probe(t, emitted, detected)
+
+
+def _stated(**values: object) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def batch_document(batch: Batch, *, packed: bool = True) -> dict[str, Any]:
+    """Build a sync's document: packed for CBOR, or with lists of numbers for JSON."""
+    return _stated(
+        version=VERSION,
+        sent_at=batch.sent_at,
+        timezone=batch.timezone,
+        battery=batch.battery,
+        epochs=[epoch_document(epoch, packed=packed) for epoch in batch.epochs],
+    )
+
+
+def epoch_document(epoch: Epoch, *, packed: bool = True) -> dict[str, Any]:
+    channels = {
+        name: _stated(
+            hz=float(each.hz),
+            scale=None if each.scale == 1 else float(each.scale),
+            gain=each.gain,
+            drive=each.drive,
+        )
+        | (packing.pack(each.samples) if packed else {"samples": _listed(each.samples)})
+        for name, each in epoch.channels.items()
+    }
+    probes = [
+        {"t": probe.t, "emitted": list(probe.emitted), "detected": list(probe.detected)}
+        for probe in epoch.probes
+    ]
+    return _stated(
+        id=epoch.id,
+        start=float(epoch.start),
+        timezone=epoch.timezone,
+        placement=epoch.placement,
+        fixture=epoch.fixture,
+        probes=probes or None,
+        channels=channels,
+    )
+
+
+def _listed(samples: FloatArray) -> list[float | None]:
+    return [None if x != x else int(x) if x.is_integer() else x for x in samples.tolist()]
+
+
+def pack_epoch(epoch: Epoch) -> bytes:
+    """Serialise one epoch for storage: its packed CBOR document in a zstd frame."""
+    compressor = zstandard.ZstdCompressor(level=3, write_checksum=True)
+    return compressor.compress(cbor2.dumps(epoch_document(epoch)))
+
+
+def unpack_epoch(data: bytes) -> Epoch:
+    """Read what `pack_epoch` wrote. Not for bytes from the network: it applies no size limit."""
+    try:
+        return parse_epoch(cbor2.loads(zstandard.decompress(data)))
+    except (zstandard.ZstdError, cbor2.CBORError) as error:
+        raise WireError("epoch", f"is damaged: {error}.") from error

@@ -1,0 +1,19 @@
+"""What one sync may hold. A limit may be raised in a later version, never lowered."""
+
+BODY_BYTES = 16 * 2**20
+DECOMPRESSED_BYTES = 32 * 2**20
+NESTING = 12  # the format itself needs 7
+# Parsed, each list, map or string costs some 60 bytes, however few it took on the wire.
+STRUCTURES = 500_000
+CBOR_NUMBER_BYTES = 10 * 2**20  # likewise for numbers in CBOR lists, at up to 20 times their size
+SAMPLES = 4_000_000
+EPOCHS = 2000
+
+CHANNELS = 32
+MIN_HZ = 0.001
+MAX_HZ = 2000.0
+EPOCH_SECONDS = 3600.0
+MAGNITUDE = 1e15  # of a value; squares and sums of it stay far inside a float
+ID_LENGTH = 128
+PROBES = 3600
+PROBE_PULSES = 16

@@ -1,0 +1,93 @@
+"""Samples as bytes.
+
+Neighbouring samples are close, so their differences are small. Zigzag coding makes those small
+positive numbers, and splitting them into byte planes leaves the upper planes nearly all zero for
+the compressor.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from analytics.arrays import FloatArray, paint, runs
+from trackers.wire import fields
+from trackers.wire.errors import WireError
+
+PLAIN = {"int16": "<i2", "int32": "<i4", "float32": "<f4", "float64": "<f8"}
+DELTA = {"delta8": 1, "delta16": 2, "delta24": 3, "delta32": 4}
+WIDTHS = DELTA | {name: np.dtype(code).itemsize for name, code in PLAIN.items()}
+LARGEST_WHOLE = 2**40  # leaves room for any run of differences below the 2**53 of a float
+MOST_GAPS = 256  # a channel with more is packed as floats, whose NaN marks a gap by itself
+
+
+def pack(samples: FloatArray) -> dict[str, Any]:
+    """Return the fields that carry these samples exactly, in the smallest packing."""
+    missing = np.isnan(samples)
+    starts, stops = runs(missing)
+    if len(starts) <= MOST_GAPS and (packed := _pack_whole(samples)):
+        if len(starts):
+            packed["gaps"] = np.column_stack([starts, stops - starts]).tolist()
+        return packed
+    with np.errstate(over="ignore"):
+        fits = np.array_equal(samples.astype(np.float32), samples, equal_nan=True)
+    name = "float32" if fits else "float64"
+    return {"packing": name, "samples": samples.astype(PLAIN[name]).tobytes()}
+
+
+def _pack_whole(samples: FloatArray) -> dict[str, Any] | None:
+    present = ~np.isnan(samples)
+    known = samples[present]
+    if not len(known) or np.abs(known).max() > LARGEST_WHOLE or (known != np.rint(known)).any():
+        return None
+    whole = known.astype(np.int64)
+    steps = np.zeros(len(samples), dtype=np.int64)  # a gap repeats the sample before it
+    steps[present] = np.diff(whole, prepend=whole[0])
+    zigzag = (steps << 1) ^ (steps >> 63)
+    width = max(1, (int(zigzag.max()).bit_length() + 7) // 8)
+    if width > 4:
+        return None
+    planes = zigzag.astype("<u4").view(np.uint8).reshape(-1, 4).T[:width]
+    return {"packing": f"delta{8 * width}", "first": int(whole[0]), "samples": planes.tobytes()}
+
+
+def packed_length(channel: dict[Any, Any], field: str) -> int:
+    """Count a packed channel's samples without unpacking them."""
+    name, data = channel.get("packing"), channel["samples"]
+    if not isinstance(name, str) or name not in WIDTHS:
+        raise WireError(
+            f"{field}.packing",
+            f"is {fields.describe(name)}; samples sent as bytes need one of {', '.join(WIDTHS)}.",
+        )
+    if len(data) % WIDTHS[name]:
+        raise WireError(
+            f"{field}.samples",
+            f"has {len(data)} bytes, but {name} takes {WIDTHS[name]} for each sample.",
+        )
+    return len(data) // WIDTHS[name]
+
+
+def unpack(channel: dict[Any, Any], field: str) -> FloatArray:
+    length = packed_length(channel, field)
+    name, data = channel["packing"], channel["samples"]
+    if name in PLAIN:
+        with np.errstate(invalid="ignore"):  # a signalling NaN is a gap like any other
+            return np.frombuffer(data, PLAIN[name]).astype(np.float64) + 0.0
+    first = fields.whole(channel.get("first", 0), f"{field}.first", -LARGEST_WHOLE, LARGEST_WHOLE)
+    quads = np.zeros((length, 4), dtype=np.uint8)
+    quads[:, : DELTA[name]] = np.frombuffer(data, np.uint8).reshape(DELTA[name], length).T
+    zigzag = quads.view("<u4")[:, 0].astype(np.int64)
+    return (first + np.cumsum((zigzag >> 1) ^ -(zigzag & 1))).astype(np.float64)
+
+
+def mark_gaps(samples: FloatArray, gaps: object, field: str) -> None:
+    """Set each [first index, count] range of `gaps` to NaN."""
+    ranges = []
+    for index, gap in enumerate(fields.sequence(gaps, field)):
+        where = f"{field}[{index}]"
+        if not isinstance(gap, list) or len(gap) != 2:
+            raise WireError(where, "must be a pair: [first index, count].")
+        first = fields.whole(gap[0], f"{where}[0]", 0, len(samples))
+        ranges.append((first, first + fields.whole(gap[1], f"{where}[1]", 0, len(samples) - first)))
+    if ranges:
+        starts, stops = np.array(ranges).T
+        samples[paint(starts, stops, len(samples))] = np.nan

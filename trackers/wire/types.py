@@ -1,0 +1,80 @@
+"""A sync's content, once parsed."""
+
+import hashlib
+import struct
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics import Channel, Probe
+from analytics.arrays import FloatArray
+
+VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """One channel of an epoch. A value is `samples * scale`, and NaN is a gap.
+
+    Whole-number samples pack to about a byte each; others take four or eight.
+    """
+
+    hz: float
+    samples: FloatArray
+    scale: float = 1.0
+    gain: float | None = None  # of the amplifier, linear
+    drive: float | None = None  # of the LED, linear
+
+    def channel(self) -> Channel:
+        return Channel(self.samples * self.scale, self.hz)
+
+
+@dataclass(frozen=True, eq=False)
+class Epoch:
+    """A stretch of samples. `start` is in Unix seconds by the device's clock."""
+
+    id: str | int
+    start: float
+    channels: Mapping[str, Samples]
+    timezone: str | None = None
+    placement: str | None = None
+    fixture: str | None = None
+    probes: Sequence[Probe] = ()  # their `t` counts from `start`
+
+    @property
+    def duration_s(self) -> float:
+        return max((len(each.samples) / each.hz for each in self.channels.values()), default=0.0)
+
+    @property
+    def sample_count(self) -> int:
+        return sum(len(each.samples) for each in self.channels.values())
+
+    def digest(self) -> str:
+        """Fingerprint the start and the values, however they were encoded.
+
+        Stored epochs are recognised by this, so its definition must never change.
+        """
+        digest = hashlib.sha256(struct.pack("<d", self.start))
+        for name, each in sorted(self.channels.items()):
+            values = each.samples * each.scale + 0.0  # adding zero turns -0.0 into 0.0
+            digest.update(name.encode() + struct.pack("<xdq", each.hz, len(values)))
+            digest.update(np.where(np.isnan(values), np.inf, values).astype("<f8").tobytes())
+        return digest.hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Rejection:
+    id: str | int | None  # None if the epoch had no usable id
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """One sync. `rejected` holds the epochs that could not be parsed, and is never sent."""
+
+    epochs: Sequence[Epoch]
+    sent_at: float | None = None
+    timezone: str | None = None
+    battery: float | None = None
+    rejected: Sequence[Rejection] = ()
