@@ -1,0 +1,1 @@
+"""The other end of the wire: sync client, simulated tracker and file readers."""

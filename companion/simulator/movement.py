@@ -1,0 +1,47 @@
+"""Join the movements of each activity into one course through the day."""
+
+import numpy as np
+
+from analytics.arrays import FloatArray
+from companion.simulator import gait, sport, stepless
+from companion.simulator.body import Body
+from companion.simulator.bout import ON_FOOT
+from companion.simulator.pose import Pose
+from companion.simulator.stretch import Stretch
+
+BREATH_TILT = {"torso": 0.012, "arm": 0.004, "wrist": 0.002}  # radians, as the chest rises
+ACTIVITIES = {
+    "desk": stepless.sitting,
+    "rest": stepless.sitting,
+    "chores": stepless.chores,
+    "drive": stepless.driving,
+    "lift": stepless.carried,
+    "escalator": stepless.carried,
+    "cycle": sport.cycling,
+    "swim": sport.swimming,
+}
+
+
+def move(body: Body, placement: str, t: FloatArray) -> Pose:
+    """Follow a tracker at this placement through ascending times."""
+    if placement == "bicycle":
+        return sport.crank(body, t)
+    site = "wrist" if placement == "swim" else placement
+    breath = np.sin(2 * np.pi * np.interp(t, body.vitals.t, body.vitals.breaths))
+    pose = Pose(t)
+    for stretch, part, weight in body.shares(t):
+        own = _pose(body, stretch, t[part], site)
+        if stretch.activity != "off_wrist":
+            own.pitch += BREATH_TILT.get(site, 0.0) * breath[part]
+        pose.values[:, part] += weight * own.values
+    return pose
+
+
+def _pose(body: Body, stretch: Stretch, t: FloatArray, site: str) -> Pose:
+    if stretch.activity in ON_FOOT:
+        return gait.on_foot(stretch, t, site, body.noise / "habits")
+    if stretch.activity == "sleep":
+        return stepless.sleeping(stretch, body.nights[stretch], t, site)
+    if stretch.activity == "off_wrist":
+        return stepless.on_a_table(stretch, t)
+    return ACTIVITIES[stretch.activity](stretch, t, site)
