@@ -60,9 +60,8 @@ def stairs_met(rise_m_s: FloatArray, body: Body) -> FloatArray:
 
 
 def _lifting_met(rise_m_s: FloatArray, body: Body) -> FloatArray:
-    return np.multiply(
-        rise_m_s, 60 * LIFT_KCAL_PER_KG_M * body.weight_kg / body.resting_kcal_per_min
-    )
+    kcal_per_min: FloatArray = 60 * rise_m_s * LIFT_KCAL_PER_KG_M * body.weight_kg
+    return kcal_per_min / body.resting_kcal_per_min
 
 
 def cycling_met(turns_per_min: FloatArray, speed_m_s: FloatArray) -> FloatArray:

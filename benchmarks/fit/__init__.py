@@ -1,0 +1,1 @@
+"""Scripts that refit the tables of weights that ship with the analytics."""
