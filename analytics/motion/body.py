@@ -43,6 +43,21 @@ class Body:
         """The posture as unit vectors."""
         return self.posture / (length(self.posture) + TINY)
 
+    def cut(self, start: int, stop: int) -> "Body":
+        """Return the seconds from `start` to `stop`."""
+        samples, cells = slice(start * RATE, stop * RATE), slice(start, stop)
+        return Body(
+            self.xyz[:, samples],
+            self.size[samples],
+            self.sampled[samples],
+            self.measured[cells],
+            self.posture[:, cells],
+            self.intensity_g[cells],
+            self.shake_g[cells],
+            self.bounce_g[cells],
+            self.source_hz,
+        )
+
 
 def length(vectors: FloatArray) -> FloatArray:
     """Return the length of vectors whose components run along the first axis."""

@@ -1,16 +1,40 @@
-"""Decide for each second whether the wearer is stepping, and how fast."""
+"""Decide for each second whether the wearer is stepping, and how fast.
+
+Two small fitted networks do it. The first scores every candidate step rate by the harmonics
+around it, which tells a step from the stride at half its rate. The second takes the winner and
+says walk, run or neither. benchmarks/fit/gait.py refits both.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from analytics.arrays import FloatArray
-from analytics.motion import rhythm
+from analytics.arrays import FloatArray, IntArray
+from analytics.motion import rhythm, weights
 from analytics.motion.body import Body
-from analytics.motion.seconds import moving_mean, widen
+from analytics.motion.features import gait_features, rate_features
+from analytics.motion.network import Network, softmax
+from analytics.motion.seconds import moving_mean
 
-MIN_BOUNCE_G = 0.02  # the softest shuffle bounces more
+MIN_BOUNCE_G = 0.02  # over three seconds; the softest shuffle bounces more
+USUAL_RATE_HZ = 1.8
+NEAR_VOTE_S = 1.0  # Gaussian width over which seconds agree on the exact rate...
+FAR_VOTE_S = 5.0  # ...and on its octave, which a walker does not change
+CHUNK_S = 900  # seconds at a time, which keeps the work in the processor's cache...
+MARGIN_S = 30  # ...and the context that each chunk needs
+
+
+@dataclass(frozen=True)
+class GaitModel:
+    rate: Network
+    kind: Network  # scores neither, walk and run
+
+
+MODEL = GaitModel(
+    Network.parse(weights.RATE_HIDDEN, weights.RATE_OUTPUT),
+    Network.parse(weights.KIND_HIDDEN, weights.KIND_OUTPUT),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,21 +48,47 @@ class Gait:
     amplitude_g: FloatArray  # of the bounce at the step rate
 
 
+def lively_seconds(body: Body) -> IntArray:
+    """List the seconds that move enough to be worth a spectrum."""
+    lively = moving_mean(body.bounce_g, 3, body.measured) > MIN_BOUNCE_G
+    return np.flatnonzero(lively & body.measured)
+
+
+def choose_rate(found: rhythm.Spectra, network: Network) -> tuple[IntArray, FloatArray]:
+    """Return the bin of each second's step rate, and how clearly it won."""
+    features = rate_features(found)
+    chances = softmax(network(features.reshape(len(features), -1)).reshape(features.shape[1:]))
+    # Shorten each pause, but keep the seconds on its two sides from sharing a vote.
+    slot = np.cumsum(np.minimum(np.diff(found.at, prepend=found.at[0]), int(3 * FAR_VOTE_S)))
+    votes = np.zeros((len(chances), slot[-1] + 1), dtype=np.float32)
+    votes[:, slot] = chances
+    near = ndimage.gaussian_filter1d(votes, NEAR_VOTE_S, mode="constant", truncate=2)
+    far = ndimage.gaussian_filter(votes, (1.5, FAR_VOTE_S), mode="constant", truncate=2)
+    best = (near * far)[:, slot].argmax(axis=0)
+    clarity = ndimage.uniform_filter1d(chances, 3, axis=0)[best, np.arange(len(best))] * 3
+    return rhythm.STEP_BINS[best], clarity
+
+
 def find_gait(body: Body) -> Gait:
-    active = widen(body.bounce_g > MIN_BOUNCE_G, 1) & body.measured
-    found = rhythm.spectra(body, active)
-    rows, bins = np.arange(len(found.at)), rhythm.STEP_BINS
-    total = rhythm.strength(found.bounce)
-    score = found.bounce[:, bins] + 0.4 * found.sway[:, bins - 12]
-    score *= np.exp(-0.5 * (np.log(rhythm.BINS_HZ[bins] / 2.0) / 0.5) ** 2)
-    best = bins[ndimage.uniform_filter1d(score, 5, axis=0).argmax(axis=1)]
-    out = np.zeros((5, body.seconds))
-    out[2] = 1.8
-    amplitude = found.bounce[rows, best]
-    out[0, found.at] = (amplitude > 0.6 * total) & (amplitude > 0.07)
-    out[0] = moving_mean(out[0], 9, body.measured) ** 2
-    out[1, found.at] = (amplitude > 0.6) & (rhythm.BINS_HZ[best] > 2.25)
-    out[2, found.at] = rhythm.BINS_HZ[best]
-    out[3, found.at] = np.angle(found.wave[rows, best]) / (2 * np.pi)
-    out[4, found.at] = amplitude
-    return Gait(*out)
+    figures = np.zeros((5, body.seconds))
+    figures[2] = USUAL_RATE_HZ
+    for start in range(0, body.seconds, CHUNK_S):
+        first = max(0, start - MARGIN_S)
+        part = body.cut(first, start + CHUNK_S + MARGIN_S)
+        at = lively_seconds(part)
+        kept = (at + first >= start) & (at + first < start + CHUNK_S)
+        if kept.any():
+            figures[:, first + at[kept]] = _read(part, at)[:, kept]
+    return Gait(*figures)
+
+
+def _read(body: Body, at: IntArray) -> FloatArray:
+    """Return the fields of a `Gait`, one column for each second in `at`."""
+    found = rhythm.spectra(body, at)
+    step_bin, clarity = choose_rate(found, MODEL.rate)
+    _, walk, run = softmax(MODEL.kind(gait_features(body, found, step_bin, clarity)))
+    wave = found.wave[step_bin, np.arange(len(at))]
+    rate_hz = rhythm.BINS_HZ[step_bin]
+    return np.array(
+        [walk + run, run / (walk + run), rate_hz, np.angle(wave) / (2 * np.pi), np.abs(wave)]
+    )

@@ -1,4 +1,4 @@
-"""Short spectra of the acceleration, and the step rate that best explains them.
+"""Short spectra of the acceleration.
 
 Frequencies are a semitone apart, so each harmonic of a rate lies a fixed number of bins from it.
 Nothing here depends on how the sensor is turned: the spectra are those of the vector's length
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from analytics.arrays import BoolArray, FloatArray, IntArray
+from analytics.arrays import FloatArray, IntArray
 from analytics.motion.body import RATE, Body
 from analytics.motion.seconds import TINY
 
@@ -42,35 +42,30 @@ BASIS = _basis()
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """One row for each second in `at`, one column for each of BINS_HZ; amplitudes in g."""
+    """One row for each of BINS_HZ, one column for each second in `at`; amplitudes in g."""
 
     at: IntArray
     wave: ComplexArray  # of the bounce, with its phase at the middle of the second
     bounce: FloatArray
     sway: FloatArray
+    axes: ComplexArray  # 3 x seconds x bins, the waves of the sensor's own axes
 
 
-def windows(samples: FloatArray, at: IntArray, width: int = WINDOW) -> FloatArray:
-    """Cut a window around the middle of each second in `at`, along the last axis."""
-    margin = [(0, 0)] * (samples.ndim - 1) + [(width // 2, width // 2)]
-    views = sliding_window_view(np.pad(samples, margin, mode="edge"), width, axis=-1)
-    return views[..., RATE // 2 :: RATE, :][..., at, :]
+def windows(samples: FloatArray, at: IntArray) -> FloatArray:
+    """Cut a window around the middle of each second in `at`."""
+    views = sliding_window_view(np.pad(samples, WINDOW // 2, mode="edge"), WINDOW)
+    return views[RATE // 2 :: RATE][at]
 
 
-def spectra(body: Body, wanted: BoolArray) -> Spectra:
-    at = np.flatnonzero(wanted)
-    wave = (windows(body.size, at) @ BASIS).view(np.complex64)
-    down = body.down[:, at]
-    total = np.zeros((len(at), BASIS.shape[1]), dtype=np.float32)
-    vertical = np.zeros_like(total)
-    for samples, share in zip(body.xyz, down, strict=True):
-        axis = windows(samples, at) @ BASIS
-        vertical += share[:, None] * axis
-        total += axis * axis
-    total -= vertical * vertical
-    return Spectra(at, wave, np.abs(wave), np.sqrt(np.maximum(total[:, ::2] + total[:, 1::2], 0)))
+def spectra(body: Body, at: IntArray) -> Spectra:
+    wave = (windows(body.size, at) @ BASIS).view(np.complex64).T
+    axes = np.array([windows(samples, at) @ BASIS for samples in body.xyz])
+    vertical = np.einsum("as,asb->sb", body.down[:, at], axes)
+    across = np.einsum("asb,asb->sb", axes, axes) - vertical * vertical
+    sway = np.sqrt(np.maximum(across[:, ::2] + across[:, 1::2], 0)).T
+    return Spectra(at, wave, np.abs(wave, order="C"), sway.copy(), axes.view(np.complex64))
 
 
-def strength(amplitudes: FloatArray) -> FloatArray:
-    """Return the amplitude of the one sine that has the power of each whole spectrum."""
-    return np.sqrt((amplitudes * amplitudes) @ BIN_WIDTHS + TINY)
+def strength(amplitudes: FloatArray, band: slice = slice(None)) -> FloatArray:
+    """Return the amplitude of the one sine that has the power of each spectrum."""
+    return np.sqrt(BIN_WIDTHS[band] @ amplitudes[band] ** 2 + TINY)
