@@ -1,0 +1,13 @@
+"""The companion's errors. Each message names the cause and the cure."""
+
+
+class SyncError(Exception):
+    """Talking to the server, or keeping the queue, failed. `status` is HTTP's, if it answered."""
+
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class ReadError(ValueError):
+    """A file cannot be read as a recording."""
