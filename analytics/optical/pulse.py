@@ -3,17 +3,25 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy import signal
 
 from analytics import grid
 from analytics.arrays import FloatArray
 from analytics.grid import Acceleration
+from analytics.optical.confidence import judge
+from analytics.optical.cues import Cues, read_cues
 from analytics.optical.frontend import Light
-from analytics.series import Series
+from analytics.optical.quality import leading_cause, signal_quality
+from analytics.optical.rhythm import count_upstrokes
+from analytics.optical.scene import Scene, observe
+from analytics.optical.spectra import HOPS_A_WINDOW
+from analytics.optical.tracker import Track, follow
+from analytics.recording import COLOURS, light_path
+from analytics.series import TRUSTED, Series
 from analytics.wearer import Wearer
 
-BPM = np.arange(30.0, 221.0)
+CHUNK = 1800  # windows at a time, an hour, so that memory does not grow with the recording
+MARGIN = 60  # windows either side of a chunk; nothing further away changes a figure
+PLAINLY_ABSENT = 0.02  # with a smaller chance of a pulse, even a guess would mislead
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,46 +34,55 @@ class Pulse:
     light_path: Series
 
 
-def _power(waves: FloatArray) -> FloatArray:
-    band = signal.butter(2, (0.5, 4.0), "bandpass", fs=grid.HZ, output="sos")
-    windows = sliding_window_view(signal.sosfiltfilt(band, waves)[:, ::2], 100, axis=1)[:, ::25]
-    phase = 2 * np.pi * np.outer(np.arange(100) / 12.5, BPM / 60)
-    power: FloatArray = (windows @ np.cos(phase)) ** 2 + (windows @ np.sin(phase)) ** 2
-    return power
-
-
-def _to_peak(power: FloatArray) -> FloatArray:
-    scaled: FloatArray = power / (power.max(axis=-1, keepdims=True) + 1e-30)
-    return scaled
-
-
 def track_pulse(light: Light, accel: Acceleration | None, wearer: Wearer) -> Pulse:
-    """Follow the pulse through the spectrogram by forward-backward smoothing."""
+    """Give each window a rate, the chance that it is within 5 bpm, and the reason for any doubt."""
     t = grid.window_centres(light.wave.shape[1])
     if not len(t):
         return Pulse(Series.empty(), Series.empty(), Series.empty(), Series.empty())
-    power = _to_peak(_power(light.wave))[:, : len(t)].mean(axis=0)
-    if accel is not None:
-        motion = _power(accel.xyz).sum(axis=0)[: len(t)]
-        power = _to_peak(power / (1 + 20 * motion / (motion.max(axis=1, keepdims=True) + 30)))
-    evidence = power + 0.02
-    step = np.exp(-np.abs(BPM[:, None] - BPM) / 2.5)
-    forward, backward = evidence.copy(), np.ones_like(evidence)
-    for k in range(1, len(t)):
-        forward[k] *= step @ forward[k - 1]
-        forward[k] /= forward[k].sum()
-        backward[-k - 1] = step @ (backward[-k] * evidence[-k])
-        backward[-k - 1] /= backward[-k - 1].sum()
-    posterior = forward * backward
-    bpm = BPM[posterior.argmax(axis=1)]
-    near = np.abs(BPM - bpm[:, None]) <= 5
-    quality = (power * near).sum(axis=1) / (power.sum(axis=1) + 1e-30)
-    confidence = (posterior * near).sum(axis=1) / posterior.sum(axis=1) * np.minimum(1, 3 * quality)
-    seen = sliding_window_view(light.usable.any(axis=0), 200)[::50].mean(axis=1) > 0.6
-    sure = np.ones(len(t))
+    hop = int(grid.HOP_S * grid.HZ)
+    parts = []
+    for first in range(0, len(t), CHUNK):
+        start, stop = max(0, first - MARGIN), min(len(t), first + CHUNK + MARGIN)
+        span = slice(start * hop, (stop + HOPS_A_WINDOW - 1) * hop)
+        parts.append(_figures(light, accel, wearer, span)[:, first - start :][:, :CHUNK])
+    bpm, confidence, quality, cause, path = np.concatenate(parts, axis=1)
+    seen = np.isfinite(path) * 1.0
     return Pulse(
-        Series(t, bpm, confidence).withheld(~seen),
-        Series(t, quality, sure).withheld(~seen),
-        Series(t, np.where(seen, np.where(confidence >= 0.8, 0.0, 5.0), 6.0), sure),
-        Series(t, np.zeros(len(t)), sure).withheld(~seen),
+        heart_rate=Series(t, bpm, confidence),
+        signal_quality=Series(t, quality, seen),
+        quality_cause=Series(t, cause, np.ones(len(t))),
+        light_path=Series(t, path, seen),
     )
+
+
+def examine(
+    light: Light, accel: Acceleration | None, wearer: Wearer, span: slice
+) -> tuple[Scene, Track, Cues]:
+    """Run every stage before the confidence; the script that fits the confidence starts here."""
+    scene = observe(light, accel, span)
+    rhythm = count_upstrokes(scene.wave, scene.seen)
+    track = follow(scene, rhythm, wearer)
+    return scene, track, read_cues(scene, rhythm, track)
+
+
+def _figures(light: Light, accel: Acceleration | None, wearer: Wearer, span: slice) -> FloatArray:
+    scene, track, cues = examine(light, accel, wearer, span)
+    present, confidence = judge(cues)
+    seen = scene.seen > 0
+    known = seen & (present > PLAINLY_ABSENT)
+    confidence = np.where(known, confidence, 0.0)
+    codes = np.array([_path_code(name) for name in light.names])
+    return np.array(
+        [
+            np.where(known, track.bpm, np.nan),
+            confidence,
+            np.where(seen, signal_quality(scene.cleaned, track.bpm), np.nan),
+            leading_cause(light, span, scene, confidence >= TRUSTED),
+            np.where(seen, codes[scene.serving], np.nan),
+        ]
+    )
+
+
+def _path_code(name: str) -> int:
+    colour, number = light_path(name) or ("green", 1)
+    return len(COLOURS) * (number - 1) + COLOURS.index(colour)

@@ -1,0 +1,153 @@
+"""The signs, in each window, that a tracked rate is the pulse and not something else.
+
+Each is a pure number of about unit size, whatever the sensor's units. "Near" and "far" are
+averages over a few windows and over about a minute.
+"""
+
+import numpy as np
+
+from analytics.arrays import FloatArray
+from analytics.optical import spectra
+from analytics.optical.rhythm import Rhythm
+from analytics.optical.scene import TILT, Scene
+from analytics.optical.spectra import BPM, PULSE_BAND, RATES_BPM, TINY
+from analytics.optical.tracker import PRIOR_SPREAD_BPM, Track
+
+NEAR_S = 5.0
+FAR_S = 20.0
+LINE_BINS = 2  # either side of its centre, a line's main lobe
+OWN_BPM = 11.0  # nearer than this to the pulse or a harmonic, power is no rival's
+RIVAL_BLOCK = 5  # windows
+
+Cues = dict[str, FloatArray]
+
+
+def read_cues(scene: Scene, rhythm: Rhythm, track: Track) -> Cues:
+    return {
+        **_line_cues(scene, track),
+        **_steadiness_cues(scene, track),
+        **_beat_cues(scene, rhythm, track),
+        **_motion_cues(scene, track),
+    }
+
+
+def _near(scene: Scene, values: FloatArray) -> FloatArray:
+    return spectra.smooth(values, NEAR_S, scene.seen)
+
+
+def _far(scene: Scene, values: FloatArray) -> FloatArray:
+    return spectra.smooth(values, FAR_S, scene.seen)
+
+
+def _strength(scene: Scene, bpm: FloatArray) -> FloatArray:
+    return np.log1p(np.where(bpm <= BPM[-1], spectra.around(scene.snr, bpm).max(axis=0), 1.0))
+
+
+def _line_cues(scene: Scene, track: Track) -> Cues:
+    """How far the line and its harmonic stand out, and whether other lines do too."""
+    line, harmonic = _strength(scene, track.bpm), _strength(scene, 2 * track.bpm)
+    halves = np.minimum(_strength(scene, track.bpm / 2), _strength(scene, 1.5 * track.bpm))
+    power = spectra.power(scene.cleaned) * TILT
+    share = spectra.around(power, track.bpm, LINE_BINS).sum(axis=0) / (
+        power[:, PULSE_BAND].sum(axis=1) + TINY
+    )
+    share = np.minimum(share, 1.0)
+    return {
+        "line": line,
+        "line_near": _near(scene, line),
+        "line_far": _far(scene, line),
+        "harmonic_near": _near(scene, harmonic),
+        "harmonic_far": _far(scene, harmonic),
+        "halves_far": _far(scene, halves),
+        "share": share,
+        "share_far": _far(scene, share),
+        "rival": _rival(scene, track.bpm),
+        "posterior": -np.log(np.maximum(1 - track.held, 0) + 0.003),
+        "seen": scene.seen,
+        "seen_far": spectra.smooth(scene.seen, FAR_S),
+    }
+
+
+def _rival(scene: Scene, bpm: FloatArray) -> FloatArray:
+    """Return the strength of the steadiest line that the tracked rate does not explain."""
+    rates, rate = RATES_BPM.astype(np.float32), bpm.astype(np.float32)[:, None]
+    other = np.abs(rates - np.maximum(1, np.rint(rates / rate)) * rate) > OWN_BPM
+    starts = np.arange(0, len(bpm), RIVAL_BLOCK)
+    totals = np.add.reduceat(np.log(1 + scene.snr[:, PULSE_BAND]) * other, starts)
+    seen = np.add.reduceat(scene.seen, starts)
+    sigma_s = FAR_S / RIVAL_BLOCK
+    best = spectra.smooth(totals.T, sigma_s).max(axis=0) / (spectra.smooth(seen, sigma_s) + 0.01)
+    return np.interp(np.arange(len(bpm)), starts + RIVAL_BLOCK // 2, best)
+
+
+def _steadiness_cues(scene: Scene, track: Track) -> Cues:
+    """A pulse keeps its size and phase from one window to the next; a peak of noise does not."""
+    windows, bins = np.arange(len(track.bpm)), spectra.bin_of(track.bpm)
+    before, after = np.maximum(windows - 2, 0), np.minimum(windows + 2, windows[-1])
+    paired = scene.seen[before] * scene.seen[after] * (after - before >= 3)
+    turns = np.cumsum(track.bpm) - track.bpm / 2
+    advance = 2 * np.pi * (turns[after] - turns[before]) * spectra.HOP / spectra.HZ / 60
+    product = scene.cleaned[after, bins] * scene.cleaned[before, bins].conj()
+    coherence = np.cos(np.angle(product) - advance)
+    size = np.log(np.abs(scene.cleaned[windows, bins]) + TINY)
+    fading = np.minimum(np.abs(size[after] - size[before]), 2.0)
+
+    nearby = spectra.around(scene.snr, track.bpm, 4)
+    offset = np.abs(BPM[bins] + spectra.BIN_BPM * (nearby.argmax(axis=0) - 4) - track.bpm) / 5
+    change = np.log1p(np.abs(track.bpm[after] - track.bpm[before]))
+    return {
+        "coherence_near": spectra.smooth(coherence, NEAR_S, paired),
+        "coherence_far": spectra.smooth(coherence, FAR_S, paired),
+        "fading_far": 0.5 + spectra.smooth(fading - 0.5, FAR_S, paired),
+        "offset": offset,
+        "offset_near": _near(scene, offset),
+        "change_near": _near(scene, change),
+        "change_far": _far(scene, change),
+    }
+
+
+def _beat_cues(scene: Scene, rhythm: Rhythm, track: Track) -> Cues:
+    """Whether the wave looks like beats, and whether counting them gives the same rate."""
+    agreement = 1 / (1 + ((rhythm.bpm - track.bpm) / 4) ** 2)
+    return {
+        "skew": np.clip(rhythm.skew, -0.5, 1.5),
+        "skew_far": _far(scene, np.clip(rhythm.skew, -0.5, 1.5)),
+        "spread": np.minimum(rhythm.spread, 0.8),
+        "irregularity": np.minimum(rhythm.irregularity, 0.5),
+        "agreement": agreement,
+        "agreement_far": _far(scene, agreement),
+        "count_agrees": rhythm.distinctness * agreement,
+        "count_differs": rhythm.distinctness * (1 - agreement),
+    }
+
+
+def _motion_cues(scene: Scene, track: Track) -> Cues:
+    """Whether movement, seen or unseen, could have made the line."""
+    windows, bins = np.arange(len(track.bpm)), spectra.bin_of(track.bpm)
+    kept = spectra.power(scene.cleaned[windows, bins]) * TILT[bins] + TINY
+    removed = np.log1p(np.minimum(scene.removed[windows, bins] / kept, 100))
+    blind, moving, shaken = np.ones(len(bins)), np.zeros(len(bins)), np.zeros(len(bins))
+    if (movement := scene.movement) is not None:
+        blind, moving = 1 - movement.seen, movement.level
+        if movement.spectrum is not None:
+            line_g2 = spectra.power(movement.spectrum[:, windows, bins]).sum(axis=0) / 2
+            shaken = np.sqrt(line_g2 / (movement.size_g**2 + 0.01**2))
+    surprise = (track.bpm - track.expected_bpm) / PRIOR_SPREAD_BPM
+    # With no accelerometer, a runner's cadence is a fast, clean line on a heaving baseline.
+    drift = _far(scene, np.minimum(np.log1p(scene.drift / np.sqrt(kept)), 3))
+    fast = np.clip((track.bpm - 110) / 30, 0, 1) * blind
+    halves = _far(scene, _strength(scene, track.bpm / 2))
+    return {
+        "removed_near": _near(scene, removed),
+        "removed_far": _far(scene, removed),
+        "moving": moving,
+        "shaken_far": _far(scene, shaken),
+        "blind": blind,
+        "above_expected": np.clip(surprise, 0, 4),
+        "below_expected": np.clip(-surprise, 0, 4),
+        "slow_in_motion": np.clip(-surprise, 0, 4) * _far(scene, moving),
+        "blind_drift": blind * drift,
+        "blind_fast": fast,
+        "blind_fast_drift": fast * drift,
+        "blind_fast_stride": fast * halves,
+    }

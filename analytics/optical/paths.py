@@ -1,0 +1,43 @@
+"""Choose among light paths by their quality, without flapping between them."""
+
+import numpy as np
+
+from analytics.arrays import FloatArray, IntArray
+from analytics.optical import spectra
+
+QUALITY_SIGMA_S = 5.0
+SWITCH_MARGIN = 1.4  # a rival must be this much better; two equal paths differ by less
+# Red and infrared reach deeper, so they see more of any movement than green and blue do.
+DEEP_COLOURS = ("red", "ir")
+DEEP_WORTH_STILL = 0.6
+DEEP_WORTH_MOVING = 0.3
+MIN_RELATIVE_QUALITY = 0.4  # a poorer path would add more noise than pulse
+
+
+def choose_paths(
+    clarity: FloatArray, usable: FloatArray, colours: tuple[str, ...], movement: FloatArray
+) -> tuple[IntArray, FloatArray]:
+    """Return the path that serves each window, and the weight of every path in it.
+
+    `clarity` (paths x windows) is how far a path's best line stands out, `usable` is 1 where
+    the path may be used at all, and `movement` runs from 0 when still to 1.
+    """
+    deep = np.isin(colours, DEEP_COLOURS)[:, None]
+    worth = DEEP_WORTH_STILL + (DEEP_WORTH_MOVING - DEEP_WORTH_STILL) * movement
+    standing = np.where(deep, worth, 1.0) * usable
+    quality = spectra.smooth(clarity, QUALITY_SIGMA_S, usable) * standing
+    serving = _with_hysteresis(quality)
+    served = quality[serving, np.arange(len(serving))]
+    weight = clarity * standing * (quality >= MIN_RELATIVE_QUALITY * served)
+    return serving, weight / (weight.sum(axis=0) + spectra.TINY)
+
+
+def _with_hysteresis(quality: FloatArray) -> IntArray:
+    best = quality.argmax(axis=0)
+    beaten = (quality * SWITCH_MARGIN < quality.max(axis=0)).T.tolist()
+    serving, current = [], int(best[0])
+    for leader, losers in zip(best.tolist(), beaten, strict=True):
+        if losers[current]:
+            current = leader
+        serving.append(current)
+    return np.array(serving, dtype=np.intp)

@@ -1,0 +1,76 @@
+"""Signal quality, and the leading cause when it is low."""
+
+import numpy as np
+
+from analytics import grid
+from analytics.arrays import BoolArray, FloatArray
+from analytics.optical import spectra
+from analytics.optical.frontend import Light
+from analytics.optical.scene import MIN_SEEN, Scene
+from analytics.optical.spectra import PULSE_BAND, TINY, ComplexArray
+from analytics.result import QUALITY_CAUSES
+
+LINE_BINS = 2  # either side of its centre, a line's main lobe
+CLIPPED_SHARE = 0.15  # more than the tips of the beats
+AMBIENT_OVER_SIGNAL = 2.0  # light that varies this much more is never subtracted well
+AMBIENT_OVER_LEVEL = 0.5  # steady light this strong brings its own shot noise
+MOVING = 0.3  # on the scale of `Movement.level`: more than typing
+# A pulse moves the level by about 1%. A sensor that lifts or slides moves it by several.
+LOOSE_SWING = 0.03
+UNSEEN_MOTION_SWING = 0.003
+CAUSE_SIGMA_S = 4.0
+
+
+def signal_quality(spectrum: ComplexArray, bpm: FloatArray) -> FloatArray:
+    """Return the amplitude in the pulse's line over the sum of all amplitudes: Qs."""
+    amplitude = np.abs(spectrum)
+    line = spectra.around(amplitude, bpm, LINE_BINS).sum(axis=0, dtype=np.float64)
+    quality: FloatArray = np.minimum(line / (amplitude[:, PULSE_BAND].sum(axis=1) + TINY), 1.0)
+    return quality
+
+
+def leading_cause(light: Light, span: slice, scene: Scene, trusted: BoolArray) -> FloatArray:
+    """Return an index into QUALITY_CAUSES: the first that applies, from most to least certain."""
+    windows = np.arange(len(trusted))
+    served = scene.serving, windows
+    size = np.sqrt(spectra.window_mean(_by_hop(scene.wave**2))) * scene.scale
+    level = np.abs(spectra.window_mean(_by_hop(light.level[:, span])))[served]
+    swing = np.where(light.has_dc[scene.serving], size + scene.drift * scene.scale, 0) / (
+        level + TINY
+    )
+    moving = ~light.has_dc[scene.serving] & (scene.drift * scene.scale > size)
+    moving |= swing > UNSEEN_MOTION_SWING
+    moving &= scene.drift * scene.scale > size / 2  # noise has no drift to speak of
+    still = np.zeros(len(windows), dtype=bool)
+    if (movement := scene.movement) is not None:
+        watched = movement.seen >= MIN_SEEN
+        moving = np.where(watched, spectra.smooth(movement.level, CAUSE_SIGMA_S) > MOVING, moving)
+        still = watched & ~moving
+    tests = {
+        "none": trusted,
+        "gap": spectra.window_share(light.measured[:, span]).max(axis=0) < MIN_SEEN,
+        "clipping": spectra.window_share(light.clipped[:, span])[served] > CLIPPED_SHARE,
+        "ambient_light": _lit_from_outside(light, span, scene, size, level),
+        "motion": moving,
+        "loose_fit": still & (swing > LOOSE_SWING),
+    }
+    codes = [float(QUALITY_CAUSES.index(name)) for name in tests]
+    return np.select(list(tests.values()), codes, float(QUALITY_CAUSES.index("weak_pulse")))
+
+
+def _lit_from_outside(
+    light: Light, span: slice, scene: Scene, size: FloatArray, level: FloatArray
+) -> BoolArray:
+    lit = np.zeros(len(size), dtype=bool)
+    for path in np.unique(scene.serving):
+        if (ambient := light.ambient[path]) is not None:
+            hops = ambient[span].reshape(-1, int(grid.HOP_S * grid.HZ))
+            varies = spectra.window_mean(hops.std(axis=1)) > AMBIENT_OVER_SIGNAL * size
+            strong = spectra.window_mean(hops.mean(axis=1)) > AMBIENT_OVER_LEVEL * level
+            lit |= (scene.serving == path) & (varies | (strong & light.has_dc[path]))
+    return lit
+
+
+def _by_hop(values: FloatArray) -> FloatArray:
+    means: FloatArray = values.reshape(*values.shape[:-1], -1, 2 * spectra.HOP).mean(axis=-1)
+    return means

@@ -1,0 +1,157 @@
+"""Follow one rate through the whole spectrogram: a hidden Markov model over `RATES_BPM`.
+
+Forward-backward smoothing is as in Rabiner, Proc. IEEE 77:257, 1989. Its posterior says which
+rate is likeliest if there is a pulse; it is not a confidence.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from analytics import grid
+from analytics.arrays import FloatArray
+from analytics.optical import spectra
+from analytics.optical.rhythm import Rhythm
+from analytics.optical.scene import Scene
+from analytics.optical.spectra import BPM, PULSE_BAND, RATES_BPM
+from analytics.wearer import Wearer
+
+LINE_SNR = 2.0  # a line weaker than this over the floor is no evidence
+LINE_WEIGHT = 1.0
+HARMONIC_WEIGHT = 0.55  # the second harmonic is weaker, and speaks for twice the rate too
+OVERTONE_WEIGHT = 0.5
+COUNT_WEIGHT = 2.0
+COUNT_SPREAD = 0.06  # one beat more or less in a window is about twice this
+REGULAR = 0.07  # in sinus rhythm, successive intervals seldom differ by a larger share
+MAX_COUNT_DEPARTURE = 0.25  # further from the track than this, the count has the wrong beats
+STEP_BPM = 2.7  # typical change from one window to the next
+JUMP = 1e-7  # chance of any other change, so that a lost track can be regained
+
+RESTING_BPM = 78.0
+EFFORT_BPM = 75.0  # what the hardest movement adds
+UNSEEN_EFFORT = 0.15  # stands in when there is no accelerometer
+HALF_EFFORT_G = 0.5  # between a walk and a run
+EFFORT_LAG_S = 28.0  # the heart follows effort with about this time constant
+PRIOR_SPREAD_BPM = 25.0
+PRIOR_WEIGHT = 0.12  # for each window: enough to settle a tie, never to overrule a clear line
+BEYOND_MAX_BPM = 25.0  # people exceed the formula for their age, but seldom by more
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One figure a window."""
+
+    bpm: FloatArray
+    held: FloatArray  # the posterior's mass within 5 bpm
+    expected_bpm: FloatArray  # from movement alone
+
+
+def follow(scene: Scene, rhythm: Rhythm, wearer: Wearer) -> Track:
+    """Find the likeliest rate in each window, whether or not there is a pulse."""
+    windows, movement = len(scene.seen), scene.movement
+    stillness = np.ones(windows) if movement is None else 1 - movement.level
+    expected_bpm = expected_rate(None if movement is None else movement.size_g, windows)
+    distinctness = rhythm.distinctness * stillness  # a footfall has an upstroke too
+    evidence = line_evidence(scene.snr, stillness / 2 if movement is None else stillness)
+    evidence += count_evidence(rhythm.bpm, distinctness)
+    evidence += prior(expected_bpm, wearer)
+    evidence *= scene.seen[:, None]
+    bpm, held = likeliest(posterior(evidence))
+    # An irregular rhythm's mean rate leaps from window to window, as no smooth track can.
+    irregular = np.clip((rhythm.irregularity - REGULAR) / REGULAR, 0, 1) * distinctness > 0.5
+    counted = irregular & (np.abs(rhythm.bpm / bpm - 1) < MAX_COUNT_DEPARTURE)
+    bpm = np.clip(np.where(counted, rhythm.bpm, bpm), RATES_BPM[0], RATES_BPM[-1])
+    return Track(bpm, held, expected_bpm)
+
+
+def expected_rate(size_g: FloatArray | None, windows: int) -> FloatArray:
+    """Guess the rate from movement alone: it rises after effort starts, and falls after it ends."""
+    if size_g is None:
+        return np.full(windows, RESTING_BPM + EFFORT_BPM * UNSEEN_EFFORT)
+    effort = size_g / (size_g + HALF_EFFORT_G)
+    keep = np.exp(-grid.HOP_S / EFFORT_LAG_S)
+    lagged, _ = signal.lfilter([1 - keep], [1, -keep], effort, zi=[keep * effort[:5].mean()])
+    return RESTING_BPM + EFFORT_BPM * np.asarray(lagged)
+
+
+def line_evidence(snr: FloatArray, stillness: FloatArray) -> FloatArray:
+    """Score each rate by its own line and its second harmonic: a log-likelihood.
+
+    In stillness, lines at both a half and one and a half times a rate show that it is itself the
+    second harmonic of a slower pulse. In movement they are more likely the stride.
+    """
+    own = snr[:, PULSE_BAND]
+    second = np.minimum(_at_multiple(snr, 2.0), 2 * own + 1)
+    halves = np.minimum(_at_multiple(snr, 0.5), _at_multiple(snr, 1.5))
+    halves *= 2 * RATES_BPM[0] <= RATES_BPM
+    evidence: FloatArray = LINE_WEIGHT * np.log(1 + own / LINE_SNR)
+    evidence += HARMONIC_WEIGHT * np.log(1 + second / LINE_SNR)
+    evidence -= (OVERTONE_WEIGHT * stillness[:, None]).astype(np.float32) * np.log(
+        1 + halves / LINE_SNR
+    )
+    return evidence
+
+
+def _at_multiple(snr: FloatArray, multiple: float) -> FloatArray:
+    rates = multiple * RATES_BPM
+    values = snr[:, spectra.bin_of(rates)]
+    values[:, rates > BPM[-1]] = 1.0  # out of sight, so no better or worse than the floor
+    return values
+
+
+def count_evidence(counted_bpm: FloatArray, distinctness: FloatArray) -> FloatArray:
+    """Score each rate by how near it is to a count of the beats, where they are distinct."""
+    rates, counted = RATES_BPM.astype(np.float32), counted_bpm.astype(np.float32)[:, None]
+    miss = (rates / counted - 1) / COUNT_SPREAD
+    evidence: FloatArray = (COUNT_WEIGHT * distinctness).astype(np.float32)[:, None] / (1 + miss**2)
+    return evidence
+
+
+def prior(expected_bpm: FloatArray, wearer: Wearer) -> FloatArray:
+    """Lean towards the expected rate, and away from rates beyond the wearer's age."""
+    miss = (
+        RATES_BPM.astype(np.float32) - expected_bpm.astype(np.float32)[:, None]
+    ) / PRIOR_SPREAD_BPM
+    cost: FloatArray = np.sqrt(1 + miss * miss)
+    if wearer.age is not None:
+        highest_bpm = 208 - 0.7 * wearer.age + BEYOND_MAX_BPM  # Tanaka et al., JACC 37:153, 2001
+        cost += np.clip((RATES_BPM - highest_bpm) / 5, 0, 4)
+    return -PRIOR_WEIGHT * cost
+
+
+def _transition() -> FloatArray:
+    chance = np.exp(-np.abs(RATES_BPM[:, None] - RATES_BPM) / STEP_BPM) + JUMP
+    total = np.sqrt(chance.sum(axis=0))
+    symmetric: FloatArray = chance / total / total[:, None]
+    return symmetric
+
+
+def posterior(evidence: FloatArray) -> FloatArray:
+    """Return each rate's probability in each window, given all windows.
+
+    The transition is symmetric, so one loop carries the forward and backward messages together.
+    """
+    likelihood = np.exp(evidence - evidence.max(axis=1, keepdims=True)).astype(np.float64)
+    both_ways = np.stack([likelihood, likelihood[::-1]], axis=1)
+    messages = np.empty_like(both_ways)
+    step = _transition()
+    belief = np.ones((2, len(RATES_BPM)))
+    for k, (message, seen) in enumerate(zip(messages, both_ways, strict=True)):
+        belief.dot(step, out=message)
+        belief = message * seen
+        if k % 8 == 0:  # often enough that nothing underflows
+            belief /= belief.sum(axis=1, keepdims=True)
+    joint: FloatArray = messages[:, 0] * messages[::-1, 1] * likelihood
+    joint /= joint.sum(axis=1, keepdims=True)
+    return joint
+
+
+def likeliest(probability: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the mean of the posterior's main peak, and the probability within 5 bpm of it."""
+    near = np.abs(RATES_BPM[:, None] - RATES_BPM) <= 5.0
+    mass = probability @ near
+    windows = np.arange(len(probability))
+    peak = mass.argmax(axis=1)
+    held = mass[windows, peak]
+    return (probability * near[peak]) @ RATES_BPM / held, held
