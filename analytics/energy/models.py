@@ -40,8 +40,10 @@ RESERVE = ((-0.1, 0.0, 0.15, 0.3, 0.6, 1.0), (0.0, 0.01, 0.04, 0.2, 0.57, 1.0))
 def level_met(speed_m_s: FloatArray, running: BoolArray) -> FloatArray:
     """Return the cost of walking or running on level ground."""
     mph = speed_m_s / M_PER_S_PER_MPH
-    by_speed = np.interp(mph, WALKING[0] + RUNNING[0], WALKING[1] + RUNNING[1])
-    as_a_run = np.interp(mph, (0.0, *RUNNING[0]), (JOGGING_ON_THE_SPOT_MET, *RUNNING[1]))
+    by_speed: FloatArray = np.interp(mph, WALKING[0] + RUNNING[0], WALKING[1] + RUNNING[1])
+    as_a_run: FloatArray = np.interp(
+        mph, (0.0, *RUNNING[0]), (JOGGING_ON_THE_SPOT_MET, *RUNNING[1])
+    )
     return np.where(running, as_a_run, by_speed)
 
 

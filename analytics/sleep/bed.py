@@ -1,0 +1,194 @@
+"""Find time in bed: quiet spells, joined across short breaks, that look like sleep.
+
+Every test looks at the spells themselves and at most an hour around them, so a night is the same
+however much of the day comes with it. No real recordings were available to fit the thresholds.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from analytics.arrays import BoolArray, FloatArray, paint, runs
+from analytics.series import Span
+from analytics.sleep.epochs import EPOCH_S, around
+from analytics.sleep.evidence import Evidence
+
+MINUTE = round(60 / EPOCH_S)  # lengths here are in epochs
+HOUR = 60 * MINUTE
+
+QUIET_SHARE = 0.35  # sleepers stir in about a tenth of their epochs, and people sitting in most
+QUIET_SIGMA = 3 * MINUTE
+MAX_HOLE = 2 * MINUTE  # as a sensor leaves that samples now and then
+MIN_SPELL = 10 * MINUTE
+MAX_BREAK = 60 * MINUTE  # lying awake, or a gap in the data
+MAX_AFOOT = 10 * MINUTE  # of a break: a trip to the bathroom or to a child
+MIN_SLEEP = 15 * MINUTE
+MIN_UNBROKEN = 10 * MINUTE  # any real sleep has a stretch this long without a stir
+
+LONG = 90 * MINUTE  # few people stay quiet this long awake
+NIGHT = 3 * HOUR
+MIN_STIRS, MIN_STIRS_PER_HOUR = 3, 1.0  # a table gets the odd knock; a sleeper turns more often
+MAX_SLEEPING_BPM = 110.0
+MIN_PULSE_SHARE = 0.25
+CONTEXT = 60 * MINUTE
+RECOVERY = 4 * MINUTE  # the pulse is still raised this long after walking
+# How far the pulse must sink below its waking level, by the length of the quiet. Just sitting
+# still lowers it by a few percent.
+REQUIRED_FALL = ((MIN_SLEEP, HOUR, NIGHT), (0.12, 0.10, 0.03))
+SAME_SLEEP_RISE = 1.06  # a spell whose low pulse is further above the night's is not part of it
+
+MAX_SETTLING, MAX_LINGERING = 30 * MINUTE, 15 * MINUTE  # awake in bed, before and after
+BUSY_SHARE = 0.85  # lying awake has still moments, which sitting up and doing things hasn't
+
+# Confidence in the timing, by whether it is a night and whether a pulse backs it.
+CONFIDENCE = {(True, True): 0.88, (True, False): 0.65, (False, True): 0.65, (False, False): 0.4}
+
+Spell = tuple[int, int]
+
+
+def find_beds(day: Evidence) -> list[Span]:
+    """Return each time in bed, in order."""
+    beds: list[Span] = []
+    for chain in _chains(day, _quiet_spells(day)):
+        spells = _without_awake_ends(day, chain)
+        if not _is_sleep(day, spells):
+            continue
+        first, stop = spells[0][0], spells[-1][1]
+        confidence = CONFIDENCE[stop - first >= NIGHT, _has_pulse(day, first, stop)]
+        first, stop = _widened(day, first, stop)
+        start = max(day.time(first), beds[-1].end) if beds else day.time(first)
+        beds.append(Span(start, day.time(stop), "in_bed", confidence))
+    return beds
+
+
+def _stirring_share(day: Evidence, sigma: float) -> FloatArray:
+    return around(np.where(np.isnan(day.counts), np.nan, day.stirring), sigma)
+
+
+def _holes(day: Evidence) -> BoolArray:
+    starts, stops = runs(np.isnan(day.counts))
+    long = stops - starts > MAX_HOLE
+    return paint(starts[long], stops[long], len(day.counts))
+
+
+def _quiet_spells(day: Evidence) -> list[Spell]:
+    quiet = (_stirring_share(day, QUIET_SIGMA) < QUIET_SHARE) & ~day.up & ~_holes(day)
+    still, spells = day.still, []
+    for first, stop in zip(*runs(quiet), strict=True):
+        inside = first + np.flatnonzero(still[first:stop])
+        if len(inside) and inside[-1] + 1 - inside[0] >= MIN_SPELL:
+            spells.append((int(inside[0]), int(inside[-1]) + 1))
+    return spells
+
+
+def _chains(day: Evidence, spells: list[Spell]) -> list[list[Spell]]:
+    chains = [spells[:1]] if spells else []
+    for (_, left), spell in pairwise(spells):
+        between = slice(left, spell[0])
+        went_out = day.away[between].sum() > MAX_HOLE or day.afoot[between].sum() > MAX_AFOOT
+        if went_out or spell[0] - left > MAX_BREAK:
+            chains.append([])
+        chains[-1].append(spell)
+    return chains
+
+
+def _without_awake_ends(day: Evidence, chain: list[Spell]) -> list[Spell]:
+    """Drop the evening on the sofa and the quiet breakfast from either end of a sleep."""
+    main = max(chain, key=lambda spell: _sleep_likeness(day, spell))
+    asleep_bpm = _pulse(day, *main, 50)
+
+    def belongs(spell: Spell) -> bool:
+        first, stop = spell
+        between = slice(min(stop, main[1]), max(first, main[0]))
+        low_bpm = _pulse(day, first, stop, 20)
+        if spell == main or low_bpm <= SAME_SLEEP_RISE * asleep_bpm:
+            return True
+        if stop - first >= LONG:
+            return low_bpm <= SAME_SLEEP_RISE**3 * asleep_bpm or np.isnan(low_bpm + asleep_bpm)
+        stirs_like_sleep = stop - first >= 3 * MIN_SPELL and _stirs(day, first, stop) >= 2
+        if np.isnan(low_bpm + asleep_bpm):
+            return stirs_like_sleep
+        return (
+            stirs_like_sleep
+            and not day.up[between].any()
+            and low_bpm <= SAME_SLEEP_RISE**2 * asleep_bpm
+        )
+
+    kept = [index for index, spell in enumerate(chain) if belongs(spell)]
+    return chain[kept[0] : kept[-1] + 1]
+
+
+def _sleep_likeness(day: Evidence, spell: Spell) -> float:
+    """Rank the spells of a chain by length, a tenth off the pulse counting as three times it."""
+    bpm = _pulse(day, *spell, 50)
+    return (spell[1] - spell[0]) * (70 / (70 if np.isnan(bpm) else bpm)) ** 10
+
+
+def _is_sleep(day: Evidence, spells: list[Spell]) -> bool:
+    first, stop = spells[0][0], spells[-1][1]
+    quiet = paint(*np.array(spells).T, len(day.counts))
+    length = _longest(quiet, ~day.up)
+    if length < MIN_SLEEP or _longest(quiet, ~day.stirring) < MIN_UNBROKEN:
+        return False
+    if not _has_pulse(day, first, stop):
+        stirs = sum(_stirs(day, *spell) for spell in spells)
+        return length >= LONG and stirs >= max(MIN_STIRS, MIN_STIRS_PER_HOUR * quiet.sum() / HOUR)
+    low_bpm = _pulse(day, first, stop, 20)
+    if low_bpm > MAX_SLEEPING_BPM:
+        return False
+    waking = [
+        _waking_pulse(day, a, b) for a, b in ((first - CONTEXT, first), (stop, stop + CONTEXT))
+    ]
+    known = [bpm for bpm in waking if not np.isnan(bpm)]
+    if length >= NIGHT and len(known) < 2:
+        return True
+    if not known:
+        return length >= LONG
+    # A nap must be lower than both sides, or resting after exercise would pass. A night need only
+    # be lower than one, since drink or a fever keeps the pulse up.
+    awake_bpm = max(known) if length >= NIGHT else min(known)
+    return bool(1 - low_bpm / awake_bpm >= np.interp(length, *REQUIRED_FALL))
+
+
+def _longest(counted: BoolArray, unbroken: BoolArray) -> int:
+    """Return the most counted epochs in any one unbroken run."""
+    starts, stops = runs(unbroken)
+    total = np.append(0, np.cumsum(counted))
+    return int((total[stops] - total[starts]).max(initial=0))
+
+
+def _stirs(day: Evidence, first: int, stop: int) -> int:
+    """Count the movements well inside a spell: putting a device down and taking it up aren't."""
+    inside = slice(first + 2 * MINUTE, stop - 2 * MINUTE)
+    return len(runs(day.stirring[inside][np.isfinite(day.counts[inside])])[0])
+
+
+def _has_pulse(day: Evidence, first: int, stop: int) -> bool:
+    return bool(np.isfinite(day.bpm[first:stop]).mean() >= MIN_PULSE_SHARE)
+
+
+def _pulse(day: Evidence, first: int, stop: int, percentile: float) -> float:
+    if not _has_pulse(day, first, stop):
+        return np.nan
+    return float(np.nanpercentile(day.bpm[first:stop], percentile))
+
+
+def _waking_pulse(day: Evidence, first: int, stop: int) -> float:
+    """Return the usual pulse between two epochs, leaving out exertion and its aftermath."""
+    active = np.flatnonzero(day.up)
+    calm = ~paint(active, active + RECOVERY + 1, len(day.bpm)) & np.isfinite(day.bpm)
+    bpm = day.bpm[max(first, 0) : stop][calm[max(first, 0) : stop]]
+    return float(np.median(bpm)) if len(bpm) >= 3 * MINUTE else np.nan
+
+
+def _widened(day: Evidence, first: int, stop: int) -> Spell:
+    """Take in the time lying awake, out to the last steps or the last spell of being busy."""
+    busy = (_stirring_share(day, 1.5 * MINUTE) > BUSY_SHARE) | day.up | _holes(day)
+    sampled = np.isfinite(day.counts)
+
+    def reach(outwards: slice) -> int:
+        lying = np.logical_and.accumulate(~busy[outwards]) & sampled[outwards]
+        return int(np.flatnonzero(lying).max(initial=-1)) + 1
+
+    before = slice(first - 1, first - 1 - MAX_SETTLING if first > MAX_SETTLING else None, -1)
+    return first - (reach(before) if first else 0), stop + reach(slice(stop, stop + MAX_LINGERING))

@@ -1,0 +1,143 @@
+"""Nights and naps, with their figures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import binary_dilation
+
+from analytics.series import Series, Span
+from analytics.sleep.bed import MAX_BREAK, MIN_SLEEP, NIGHT, find_beds
+from analytics.sleep.epochs import EPOCH_S
+from analytics.sleep.evidence import Evidence, seconds_covered
+from analytics.sleep.features import features
+from analytics.sleep.model import STAGES
+from analytics.sleep.staging import FITTED, stage_spans
+
+MIN_AWAKENING_S = 120.0  # anything shorter is turning over, which nobody remembers
+SURELY_AWAKE = 30.0  # log-odds, for steps and for the wearer's own word
+MAX_COUNT = 2000.0  # a full turn in bed; a walk's far larger count would shrink all the rest
+STATED, STATED_UNSEEN = 0.95, 0.5  # a stated time in bed is sure, but not the sleep within it
+SPARSE_COST = 0.15  # of the confidence, for a sensor that sees next to nothing of each minute
+# With no pulse, deep and REM sleep follow the hour more than the sleeper. Agreement beyond chance
+# halves, though the share of epochs that are right falls by less.
+PULSELESS = 0.6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sleep:
+    """One time in bed. Times are on the clock of the series that it was found in."""
+
+    start: float
+    end: float
+    onset: float | None  # None, like `wake_up` and `latency_s`, if never asleep
+    wake_up: float | None
+    is_nap: bool  # under three hours
+    stages: list[Span]  # from `start` to `end`; empty if it was stated and nothing was sampled
+    latency_s: float | None
+    awakenings: int
+    efficiency: float  # the share of the time in bed spent asleep
+    asleep_s: float
+    stage_s: dict[str, float]
+    confidence: float  # of the timing and the length
+    stage_confidence: float
+
+
+def find_sleep(
+    *,
+    movement: Series,
+    heart_rate: Series,
+    worn: Series,
+    activities: Sequence[Span],
+    in_bed: Sequence[Span] = (),
+    awake: Sequence[Span] = (),
+) -> list[Sleep]:
+    """Find and stage every sleep in up to a few days of one person's data, in order.
+
+    `movement` is `Result.movement`; the other series may be at any rate, or empty. `in_bed` spans
+    are stated, and replace whatever is found overlapping them. `awake` spans are cut out of both:
+    they trim an end, count as wake inside a night, or split it if they last over an hour.
+    """
+
+    def evidence(start: float, end: float) -> Evidence:
+        return Evidence.gather(start, end, movement, heart_rate, worn, activities)
+
+    beds = [Span(bed.start, bed.end, "stated") for bed in _joined(in_bed, 0.0)]
+    if len(movement):
+        day = evidence(float(movement.t.min()), float(movement.t.max()) + 1)
+        beds += [
+            found
+            for found in find_beds(day)
+            if not any(bed.start < found.end and found.start < bed.end for bed in beds)
+        ]
+    parts = sorted((part for bed in beds for part in _cut(bed, awake)), key=lambda bed: bed.start)
+    return [_describe(bed, evidence(bed.start, bed.end), awake) for bed in parts]
+
+
+def _joined(spans: Sequence[Span], within_s: float) -> list[Span]:
+    joined: list[Span] = []
+    for span in sorted((s for s in spans if s.end > s.start), key=lambda s: s.start):
+        if joined and span.start - joined[-1].end <= within_s:
+            joined[-1] = replace(joined[-1], end=max(span.end, joined[-1].end))
+        else:
+            joined.append(span)
+    return joined
+
+
+def _cut(bed: Span, awake: Sequence[Span]) -> list[Span]:
+    parts, start = [], bed.start
+    for span in _joined(awake, 0.0):
+        parts.append(replace(bed, start=start, end=min(span.start, bed.end)))
+        start = max(start, span.end)
+    parts.append(replace(bed, start=start))
+    shortest_s = 0.0 if bed.label == "stated" else MIN_SLEEP * EPOCH_S
+    parts = [part for part in parts if part.end - part.start >= shortest_s]
+    return _joined(parts, MAX_BREAK * EPOCH_S)
+
+
+def _describe(bed: Span, seen: Evidence, awake: Sequence[Span]) -> Sleep:
+    night = features(np.minimum(seen.counts, MAX_COUNT), seen.bpm)
+    count, sensed = len(night.sensed), night.sensed > 0
+    up = seen.up | (seconds_covered(awake, seen.start, count) >= EPOCH_S / 2)
+    if not (sensed.any() or up.any()):
+        return _figures(bed, [], STATED_UNSEEN, 0.0)
+    edges = np.clip(seen.start + EPOCH_S * np.arange(count + 1), bed.start, bed.end)
+    stages = stage_spans(edges, *FITTED.stages(night, SURELY_AWAKE * up), sensed | up)
+
+    covered = binary_dilation(np.isfinite(seen.counts) | np.isfinite(seen.bpm)) | up
+    detail = np.maximum(seen.sampled, np.isfinite(seen.bpm))[covered].mean()
+    coverage = float(covered.mean() ** 2 * (1 - SPARSE_COST * (1 - detail)))
+    if bed.label == "stated":
+        confidence = STATED_UNSEEN + (STATED - STATED_UNSEEN) * coverage
+    else:
+        confidence = bed.confidence * coverage
+    agreement = sum(s.confidence * (s.end - s.start) for s in stages) / (bed.end - bed.start)
+    with_pulse = float(np.mean(night.sensed >= 2))
+    agreement *= PULSELESS + (1 - PULSELESS) * with_pulse
+    return _figures(bed, stages, confidence, agreement * confidence)
+
+
+def _figures(bed: Span, stages: list[Span], confidence: float, stage_confidence: float) -> Sleep:
+    in_bed_s = bed.end - bed.start
+    # With nothing sampled, the wearer's word that they slept is all there is.
+    asleep = _joined([s for s in stages if s.label != "wake"], 0.0) if stages else [bed]
+    asleep_s = sum((span.end - span.start for span in asleep), 0.0)
+    return Sleep(
+        start=bed.start,
+        end=bed.end,
+        onset=asleep[0].start if asleep else None,
+        wake_up=asleep[-1].end if asleep else None,
+        is_nap=in_bed_s < NIGHT * EPOCH_S,
+        stages=stages,
+        latency_s=asleep[0].start - bed.start if asleep else None,
+        awakenings=sum(b.start - a.end >= MIN_AWAKENING_S for a, b in pairwise(asleep)),
+        efficiency=min(1.0, asleep_s / in_bed_s),
+        asleep_s=asleep_s,
+        stage_s={
+            stage: sum((s.end - s.start for s in stages if s.label == stage), 0.0)
+            for stage in STAGES
+        },
+        confidence=confidence,
+        stage_confidence=stage_confidence,
+    )

@@ -1,0 +1,176 @@
+"""Measure each workout."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import BoolArray, FloatArray
+from analytics.energy.models import MAX_WHEEL_M
+from analytics.series import UNKNOWN, Figure, Series, Span
+from analytics.workouts.sessions import Session, find_sessions, seconds
+
+HIGH_BPM = 115.0  # about 64% of a 40-year-old's maximum, where moderate exercise begins
+MIN_PULSE_CONFIDENCE = 0.5
+MIN_PACE_DISTANCE_M = 20.0  # over less, a pace is all rounding
+LAP_SLACK_S = 15.0  # the last length ends in a glide, after the last stroke
+
+
+@dataclass(frozen=True, kw_only=True)
+class Workout:
+    """A figure is unknown where its sensor is missing or it doesn't apply to the label."""
+
+    start: float
+    end: float
+    label: str  # walk, run, stairs, cycle, swim or other
+    confidence: float
+    moving_s: float  # pauses left out
+    distance_m: Figure
+    pace_s_per_km: Figure  # while moving
+    heart_rate: Figure  # mean
+    max_heart_rate: Figure
+    climb_m: Figure
+    calories: Figure  # resting energy and pauses included
+    steps: Figure
+    cadence: Figure  # steps, crank turns or strokes a minute while moving
+    strokes: Figure
+    laps: Figure
+    lap_times_s: list[float]
+
+
+def find_workouts(
+    *,
+    activities: Sequence[Span],
+    heart_rate: Series,
+    speed: Series,
+    kcal_per_min: Series,
+    steps: Series,
+    rise: Series,
+    rotations: Series,
+    strokes: Series,
+    laps: Series,
+    high_bpm: float = HIGH_BPM,
+) -> list[Workout]:
+    """Find the workouts in one person's data, in order. The series are those of `Result`.
+
+    `heart_rate`, `speed` and `kcal_per_min` may be at any regular rate, with holes. Totals are of
+    what was sampled, and what wasn't lowers their confidence. A span with a confidence of exactly 1
+    was stated by the wearer, so such a run, ride or swim counts whatever its length.
+    """
+    workouts = []
+    for session in find_sessions(activities, heart_rate, high_bpm):
+        whole = [Span(session.start, session.end, session.label)]
+        moving_s = seconds(session.moving)
+        sampled_s = _sampled_s(session, activities)
+        coverage = min(1.0, sampled_s / moving_s)
+        swim, on_foot = session.label == "swim", session.label not in ("swim", "cycle")
+        cycles = _during(steps if on_foot else strokes if swim else rotations, whole)
+        count = _total(cycles, np.ones(len(cycles)), coverage)
+        distance_m, timed_s = _total(cycles, cycles.value, coverage), sampled_s
+        if distance_m.value is None:
+            distance_m, timed_s = _integral(speed, session.moving)
+        if not distance_m.value or session.label == "other":
+            distance_m = UNKNOWN
+        by_wheel = session.label == "cycle" and bool((cycles.value < MAX_WHEEL_M).all())
+        rises = _during(rise, whole) if on_foot else Series.empty()
+        lengths = _lengths(laps, session) if swim else Series.empty()
+        kcal_seconds, _ = _integral(kcal_per_min, whole)
+        mean_bpm, max_bpm = _pulse(heart_rate, whole)
+        workouts.append(
+            Workout(
+                start=session.start,
+                end=session.end,
+                label=session.label,
+                confidence=session.confidence * (1 + coverage) / 2,
+                moving_s=moving_s,
+                distance_m=distance_m,
+                pace_s_per_km=_pace(distance_m, timed_s),
+                heart_rate=mean_bpm,
+                max_heart_rate=max_bpm,
+                climb_m=_total(rises, np.maximum(rises.value, 0), coverage),
+                calories=_scaled(kcal_seconds, 1 / 60),
+                steps=count if on_foot else UNKNOWN,
+                cadence=UNKNOWN
+                if by_wheel or session.label == "other"
+                else _scaled(count, 60 / sampled_s),
+                strokes=count if swim else UNKNOWN,
+                laps=_total(lengths, np.ones(len(lengths)), coverage),
+                lap_times_s=lengths.value[np.isfinite(lengths.value)].tolist(),
+            )
+        )
+    return workouts
+
+
+def _sampled_s(session: Session, activities: Sequence[Span]) -> float:
+    """Return the moving time less the holes that were bridged."""
+    starts, ends = np.array([(span.start, span.end) for span in activities]).T
+    return sum(
+        min(
+            span.end - span.start,
+            float(
+                (np.clip(ends, span.start, span.end) - np.clip(starts, span.start, span.end)).sum()
+            ),
+        )
+        for span in session.moving
+    )
+
+
+def _during(series: Series, spans: Sequence[Span]) -> Series:
+    edges = np.ravel([(span.start, span.end) for span in spans])
+    inside: BoolArray = np.searchsorted(edges, series.t, side="right") % 2 == 1
+    return series.where(inside)
+
+
+def _lengths(laps: Series, session: Session) -> Series:
+    return laps.where((laps.t > session.start) & (laps.t <= session.end + LAP_SLACK_S))
+
+
+def _total(events: Series, amounts: FloatArray, coverage: float) -> Figure:
+    known = np.isfinite(amounts)
+    if not known.any():
+        return UNKNOWN
+    confidence = float(events.confidence[known].sum()) / len(events)
+    return Figure(float(amounts[known].sum()), confidence * coverage)
+
+
+def _seconds_within(series: Series, spans: Sequence[Span]) -> FloatArray:
+    """Return how much of the spans each known point of a regular series stands for."""
+    gaps = np.diff(series.t)
+    step_s = float(gaps[gaps > 0].min()) if (gaps > 0).any() else 2.0
+    edges = np.ravel([(span.start, span.end) for span in spans])
+    elapsed = np.repeat(np.cumsum([0.0, *(edges[1::2] - edges[::2])]), 2)[1:-1]
+    before, after = (np.interp(series.t + side * step_s / 2, edges, elapsed) for side in (-1, 1))
+    return np.where(np.isfinite(series.value), after - before, 0.0)
+
+
+def _integral(series: Series, spans: Sequence[Span]) -> tuple[Figure, float]:
+    """Return the sum of value x seconds over the spans, and the seconds that were known."""
+    weights = _seconds_within(series, spans)
+    if not weights.any():
+        return UNKNOWN, 0.0
+    confidence = min(1.0, float(weights @ series.confidence) / seconds(spans))
+    return Figure(float(weights @ np.nan_to_num(series.value)), confidence), float(weights.sum())
+
+
+def _scaled(figure: Figure, factor: float) -> Figure:
+    return UNKNOWN if figure.value is None else Figure(figure.value * factor, figure.confidence)
+
+
+def _pace(distance_m: Figure, timed_s: float) -> Figure:
+    if distance_m.value is None or distance_m.value < MIN_PACE_DISTANCE_M:
+        return UNKNOWN
+    return Figure(1000 * timed_s / distance_m.value, distance_m.confidence)
+
+
+def _pulse(heart_rate: Series, spans: Sequence[Span]) -> tuple[Figure, Figure]:
+    """Return the mean, weighted by confidence, and the highest trusted value."""
+    likely = heart_rate.withheld(heart_rate.confidence < MIN_PULSE_CONFIDENCE)
+    weights = _seconds_within(likely, spans) * likely.confidence
+    if not weights.any():
+        return UNKNOWN, UNKNOWN
+    confidence = min(1.0, float(weights.sum()) / seconds(spans))
+    mean = Figure(float(np.average(np.nan_to_num(likely.value), weights=weights)), confidence)
+    trusted = likely.value[likely.trusted & (weights > 0)]
+    if not len(trusted):
+        return mean, UNKNOWN
+    return mean, Figure(max(float(trusted.max()), mean.value or 0.0), confidence)
