@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from analytics.arrays import BoolArray, FloatArray, paint, runs
+from analytics.arrays import BoolArray, IntArray, paint, runs
 from analytics.series import Span
-from analytics.sleep.epochs import EPOCH_S, around
+from analytics.sleep.epochs import EPOCH_S
 from analytics.sleep.evidence import Evidence
 
 MINUTE = round(60 / EPOCH_S)  # lengths here are in epochs
@@ -37,8 +37,8 @@ RECOVERY = 4 * MINUTE  # the pulse is still raised this long after walking
 REQUIRED_FALL = ((MIN_SLEEP, HOUR, NIGHT), (0.12, 0.10, 0.03))
 SAME_SLEEP_RISE = 1.06  # a spell whose low pulse is further above the night's is not part of it
 
-MAX_SETTLING, MAX_LINGERING = 30 * MINUTE, 15 * MINUTE  # awake in bed, before and after
-BUSY_SHARE = 0.85  # lying awake has still moments, which sitting up and doing things hasn't
+MAX_SETTLING, MAX_LINGERING = 25 * MINUTE, 15 * MINUTE  # awake in bed, before and after
+RESTLESS_SHARE = 0.6
 
 # Confidence in the timing, by whether it is a night and whether a pulse backs it.
 CONFIDENCE = {(True, True): 0.88, (True, False): 0.65, (False, True): 0.65, (False, False): 0.4}
@@ -61,10 +61,6 @@ def find_beds(day: Evidence) -> list[Span]:
     return beds
 
 
-def _stirring_share(day: Evidence, sigma: float) -> FloatArray:
-    return around(np.where(np.isnan(day.counts), np.nan, day.stirring), sigma)
-
-
 def _holes(day: Evidence) -> BoolArray:
     starts, stops = runs(np.isnan(day.counts))
     long = stops - starts > MAX_HOLE
@@ -72,7 +68,7 @@ def _holes(day: Evidence) -> BoolArray:
 
 
 def _quiet_spells(day: Evidence) -> list[Spell]:
-    quiet = (_stirring_share(day, QUIET_SIGMA) < QUIET_SHARE) & ~day.up & ~_holes(day)
+    quiet = (day.stirring_share(QUIET_SIGMA) < QUIET_SHARE) & ~day.up & ~_holes(day)
     still, spells = day.still, []
     for first, stop in zip(*runs(quiet), strict=True):
         inside = first + np.flatnonzero(still[first:stop])
@@ -126,7 +122,8 @@ def _sleep_likeness(day: Evidence, spell: Spell) -> float:
 
 def _is_sleep(day: Evidence, spells: list[Spell]) -> bool:
     first, stop = spells[0][0], spells[-1][1]
-    quiet = paint(*np.array(spells).T, len(day.counts))
+    starts, stops = np.array(spells).T
+    quiet = paint(starts, stops, len(day.counts))
     length = _longest(quiet, ~day.up)
     if length < MIN_SLEEP or _longest(quiet, ~day.stirring) < MIN_UNBROKEN:
         return False
@@ -182,13 +179,19 @@ def _waking_pulse(day: Evidence, first: int, stop: int) -> float:
 
 
 def _widened(day: Evidence, first: int, stop: int) -> Spell:
-    """Take in the time lying awake, out to the last steps or the last spell of being busy."""
-    busy = (_stirring_share(day, 1.5 * MINUTE) > BUSY_SHARE) | day.up | _holes(day)
-    sampled = np.isfinite(day.counts)
+    """Take in the time lying awake, out to the last steps or chores before and the first after.
 
-    def reach(outwards: slice) -> int:
-        lying = np.logical_and.accumulate(~busy[outwards]) & sampled[outwards]
-        return int(np.flatnonzero(lying).max(initial=-1)) + 1
+    With none near, lying awake can't be told from sitting up, and only the calm minutes are taken.
+    """
+    out_of_bed, holes = day.up | day.busy, _holes(day)
+    restless = day.stirring_share(1.5 * MINUTE) > RESTLESS_SHARE
 
-    before = slice(first - 1, first - 1 - MAX_SETTLING if first > MAX_SETTLING else None, -1)
-    return first - (reach(before) if first else 0), stop + reach(slice(stop, stop + MAX_LINGERING))
+    def reach(outwards: IntArray) -> int:
+        lying = np.logical_and.accumulate(~(out_of_bed | holes)[outwards])
+        if lying.all():
+            lying = np.logical_and.accumulate(~restless[outwards])
+        return int(np.flatnonzero(lying & np.isfinite(day.counts[outwards])).max(initial=-1)) + 1
+
+    before = np.arange(max(0, first - MAX_SETTLING), first)[::-1]
+    after = np.arange(stop, min(stop + MAX_LINGERING, len(holes)))
+    return first - reach(before), stop + reach(after)

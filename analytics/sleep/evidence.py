@@ -5,14 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import binary_opening
 
 from analytics.arrays import BoolArray, FloatArray, paint, runs
 from analytics.series import Series, Span
-from analytics.sleep.epochs import EPOCH_S, epoch_means
+from analytics.sleep.epochs import EPOCH_S, around, epoch_means
 
 AFOOT = ("walk", "run", "stairs_up", "stairs_down")
 AWAY = ("vehicle", "lift", "cycle", "swim")
 MIN_ACTIVE_S = 5.0  # of an epoch; less may be a kick or a turn that was taken for steps
+BUSY_S, MIN_BUSY_EPOCHS = 27.0, 3  # shifting in bed doesn't fill a minute and a half
 STIR_COUNT = 10.0  # milli-g seconds: more than a finger's twitch, less than moving a hand
 MIN_PULSE_CONFIDENCE = 0.5  # a half-minute's mean need only be likelier right than wrong
 MAX_LIFELESS_S = 7200.0  # no sleeper goes two hours without stirring
@@ -28,6 +30,7 @@ class Evidence:
     bpm: FloatArray
     afoot: BoolArray
     away: BoolArray  # somewhere that no bed is
+    busy: BoolArray  # moving without a break, as in washing or tidying
 
     @classmethod
     def gather(
@@ -45,9 +48,9 @@ class Evidence:
         def means(series: Series) -> FloatArray:
             return epoch_means(series.t - start, series.value, count)
 
-        def during(labels: Sequence[str]) -> BoolArray:
+        def during(labels: Sequence[str], least_s: float = MIN_ACTIVE_S) -> BoolArray:
             spans = [span for span in activities if span.label in labels]
-            return seconds_covered(spans, start, count) >= MIN_ACTIVE_S
+            return seconds_covered(spans, start, count) >= least_s
 
         counts = means(movement)
         bpm = means(heart_rate.where(heart_rate.confidence >= MIN_PULSE_CONFIDENCE))
@@ -55,7 +58,8 @@ class Evidence:
         counts[off] = bpm[off] = np.nan
         sure = epoch_means(movement.t - start, movement.confidence, count)
         sampled = np.where(np.isnan(counts), 0.0, sure)
-        return cls(start, counts, sampled, bpm, during(AFOOT), during(AWAY))
+        busy = binary_opening(during(["other"], BUSY_S), np.ones(MIN_BUSY_EPOCHS, dtype=bool))
+        return cls(start, counts, sampled, bpm, during(AFOOT), during(AWAY), busy)
 
     @property
     def still(self) -> BoolArray:
@@ -68,6 +72,9 @@ class Evidence:
     @property
     def up(self) -> BoolArray:
         return self.afoot | self.away
+
+    def stirring_share(self, sigma_epochs: float) -> FloatArray:
+        return around(np.where(np.isnan(self.counts), np.nan, self.stirring), sigma_epochs)
 
     def time(self, epoch: int) -> float:
         return self.start + EPOCH_S * epoch

@@ -17,7 +17,10 @@ SENSED = ("neither", "movement", "pulse", "both")
 SMOOTHING = 50 / 30  # the counts that the model learnt from had a Gaussian of 50 s applied
 NOISE_PERCENTILE = 20  # anyone in bed lies still for a fifth of the time
 RESTLESS_PERCENTILE = 90  # of the scales tried, this one carried best from person to person
-LEAST_SCALE = 0.03  # of the largest movement: a very still night must not magnify its twitches
+# A very still night must not magnify its twitches, so the scale is at least these shares of the
+# 98th percentile and of the largest count.
+LEAST_SCALE = (0.1, 0.002)
+MIN_CONTRAST = 3.0  # counts that never rise this far over their floor may be all noise or all motion
 TWITCH, TURN = 0.1, 1.0  # movements, on that scale
 LONG_STILL = 120  # stillness beyond an hour says nothing more
 PLAUSIBLE_BPM = (25.0, 230.0)
@@ -53,6 +56,8 @@ def _scaled(counts: FloatArray) -> FloatArray:
         return counts
     counts = counts / np.abs(counts[known]).max()
     floor = np.percentile(counts[known], NOISE_PERCENTILE)
+    if MIN_CONTRAST * abs(floor) > 1:
+        return np.full(len(counts), np.nan)
     # Noise scatters as far above its floor as below it, and further.
     noise = min(abs(floor), 4 * (floor - np.percentile(counts[known], 2)))
     counts = np.maximum(counts - floor - noise, 0.0)
@@ -60,7 +65,7 @@ def _scaled(counts: FloatArray) -> FloatArray:
     known = np.isfinite(counts)
     scale = max(
         np.percentile(counts[known], RESTLESS_PERCENTILE),
-        LEAST_SCALE * counts[known].max(),
+        np.max(LEAST_SCALE * np.percentile(counts[known], (98, 100))),
         4 * noise,
     )
     return counts / float(scale) if scale > 0 else counts

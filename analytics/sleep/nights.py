@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 from analytics.series import Series, Span
-from analytics.sleep.bed import MAX_BREAK, MIN_SLEEP, NIGHT, find_beds
+from analytics.sleep.bed import MAX_BREAK, MIN_SLEEP, NIGHT, RESTLESS_SHARE, find_beds
 from analytics.sleep.epochs import EPOCH_S
 from analytics.sleep.evidence import Evidence, seconds_covered
 from analytics.sleep.features import features
@@ -17,6 +17,9 @@ from analytics.sleep.staging import FITTED, stage_spans
 
 MIN_AWAKENING_S = 120.0  # anything shorter is turning over, which nobody remembers
 SURELY_AWAKE = 30.0  # log-odds, for steps and for the wearer's own word
+# The model knows movement only against the rest of the night; here its scale is known, so minutes
+# of constant stirring count as wake even if they fill the night.
+LIKELY_AWAKE, RESTLESS_SIGMA = 3.0, 4.0
 MAX_COUNT = 2000.0  # a full turn in bed; a walk's far larger count would shrink all the rest
 STATED, STATED_UNSEEN = 0.95, 0.5  # a stated time in bed is sure, but not the sleep within it
 SPARSE_COST = 0.15  # of the confidence, for a sensor that sees next to nothing of each minute
@@ -100,10 +103,12 @@ def _describe(bed: Span, seen: Evidence, awake: Sequence[Span]) -> Sleep:
     night = features(np.minimum(seen.counts, MAX_COUNT), seen.bpm)
     count, sensed = len(night.sensed), night.sensed > 0
     up = seen.up | (seconds_covered(awake, seen.start, count) >= EPOCH_S / 2)
-    if not (sensed.any() or up.any()):
+    if not (sensed.any() or up.any() or seen.stirring.any()):
         return _figures(bed, [], STATED_UNSEEN, 0.0)
     edges = np.clip(seen.start + EPOCH_S * np.arange(count + 1), bed.start, bed.end)
-    stages = stage_spans(edges, *FITTED.stages(night, SURELY_AWAKE * up), sensed | up)
+    restless = seen.stirring_share(RESTLESS_SIGMA) > RESTLESS_SHARE
+    wakeful = np.where(up, SURELY_AWAKE, LIKELY_AWAKE * restless)
+    stages = stage_spans(edges, *FITTED.stages(night, wakeful), sensed | up)
 
     covered = binary_dilation(np.isfinite(seen.counts) | np.isfinite(seen.bpm)) | up
     detail = np.maximum(seen.sampled, np.isfinite(seen.bpm))[covered].mean()
