@@ -1,12 +1,26 @@
-"""From cues to the probability that a rate is within 5 bpm of the truth."""
+"""From cues to the probability that a rate is within 5 bpm of the truth.
 
+A small network weighs three outcomes: the rate is right, it is wrong, or there is no pulse here.
+"""
+
+import numpy as np
 from scipy import special
 
 from analytics.arrays import FloatArray
+from analytics.optical.confidence_weights import CUE_WEIGHTS, HIDDEN_BIAS, OUTCOME_WEIGHTS
 from analytics.optical.cues import Cues
+
+_FIRST = np.array([*CUE_WEIGHTS.values(), HIDDEN_BIAS]).T
+_SECOND = np.array(OUTCOME_WEIGHTS)
 
 
 def judge(cues: Cues) -> tuple[FloatArray, FloatArray]:
     """Return the probability that there is a pulse, and that the rate is right."""
-    present = special.expit(4 * (cues["line_far"] - 1.9))
-    return present, present * special.expit(3 * (cues["line_near"] - 1.5))
+    right, wrong, _ = outcomes(np.array([cues[name] for name in CUE_WEIGHTS]), _FIRST, _SECOND)
+    return right + wrong, right
+
+
+def outcomes(cues: FloatArray, first: FloatArray, second: FloatArray) -> FloatArray:
+    """Return the chances of right, wrong and no pulse. Each layer's last column is its bias."""
+    hidden = np.tanh(first[:, :-1] @ cues + first[:, -1:])
+    return special.softmax(second[:, :-1] @ hidden + second[:, -1:], axis=0)

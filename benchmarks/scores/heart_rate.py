@@ -29,13 +29,13 @@ def reference(case: Case) -> tuple[FloatArray, FloatArray]:
     if "truth_hr" in case.truth:
         return case.truth["truth_hr_t"], case.truth["truth_hr"]
     t = grid.window_centres(grid.sample_count(case.recording.duration_s))
-    bpm = _window_rates(case.truth["truth_beats_t"], t)
+    bpm = window_rates(case.truth["truth_beats_t"], t)
     for start, end in case.truth.get("truth_beats_unsure", ()):
         bpm[(t + grid.WINDOW_S / 2 > start) & (t - grid.WINDOW_S / 2 < end)] = np.nan
     return t[np.isfinite(bpm)], bpm[np.isfinite(bpm)]
 
 
-def _window_rates(beats_t: FloatArray, t: FloatArray) -> FloatArray:
+def window_rates(beats_t: FloatArray, t: FloatArray) -> FloatArray:
     first = np.searchsorted(beats_t, t - grid.WINDOW_S / 2)
     last = np.searchsorted(beats_t, t + grid.WINDOW_S / 2) - 1
     bpm = np.full(len(t), np.nan)
@@ -147,7 +147,7 @@ def _neurokit(channel: Channel, t: FloatArray) -> FloatArray:
 
     clean = neurokit2.ppg_clean(channel.samples, sampling_rate=channel.hz)
     peaks = neurokit2.ppg_findpeaks(clean, sampling_rate=channel.hz)["PPG_Peaks"]
-    return _window_rates(np.asarray(peaks) / channel.hz, t)
+    return window_rates(np.asarray(peaks) / channel.hz, t)
 
 
 def _heartpy(channel: Channel, t: FloatArray) -> FloatArray:

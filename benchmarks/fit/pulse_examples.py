@@ -1,0 +1,184 @@
+"""Recordings with a known rate, or known to hold no pulse, on which to fit the confidence.
+
+No open set has PPG, an accelerometer and a reference together. So these take real wrist movement
+from one set and pass it, through a random and drifting coupling, into a real or simulated pulse.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from scipy import ndimage, signal
+
+from analytics import Channel, Recording, grid
+from analytics.arrays import FloatArray
+from analytics.optical.frontend import prepare_light
+from analytics.recording import ACCEL
+from benchmarks.corpus import Case
+from benchmarks.scores.heart_rate import window_rates
+
+SECONDS = 110
+COUNT = int(SECONDS * grid.HZ)
+T = np.arange(COUNT) / grid.HZ
+_BAND = signal.butter(2, (0.5, 4.0), "bandpass", fs=grid.HZ, output="sos")
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    recording: Recording
+    t: FloatArray
+    bpm: FloatArray  # NaN where there is no pulse
+
+
+def with_pulse(rng: Generator, clean: list[Case], movements: list[Case]) -> Example:
+    xyz = _movement(rng, movements)
+    size_g = float(np.linalg.norm(signal.sosfiltfilt(_BAND, xyz).std(axis=1)))
+    typical_bpm = (72 + 85 * size_g / (size_g + 0.5)) * np.exp(rng.normal(0, 0.2))
+    if rng.random() < 0.2:
+        typical_bpm = rng.uniform(33 if size_g < 0.1 else 70, 205)
+    typical_bpm = float(np.clip(typical_bpm, 33, 205))
+    if rng.random() < 0.4:
+        pulse, beats = _real_pulse(rng, clean[rng.integers(len(clean))], typical_bpm)
+    else:
+        pulse, beats = _simulated_pulse(rng, typical_bpm)
+    pulse = _unit(pulse) * np.exp(rng.uniform(0, 0.4) * _wander(rng, 8))
+    coupling = np.sqrt(size_g) * np.exp(rng.normal(1.3, 1.0))
+    noise = np.exp(rng.normal(-1.3, 1.0))
+    paths = [
+        pulse + coupling * _artefact(rng, xyz) + noise * _noise(rng)
+        for _ in range(rng.choice([1, 1, 1, 2, 3]))
+    ]
+    t = grid.window_centres(COUNT)
+    bpm = window_rates(beats, t)
+    known = np.isfinite(bpm)
+    return Example(_recording(rng, paths, xyz), t[known], bpm[known])
+
+
+def without_pulse(rng: Generator, movements: list[Case]) -> Example:
+    xyz = _movement(rng, movements)
+    paths = []
+    low_hz = rng.uniform(0.3, 2.0)
+    band = signal.butter(
+        rng.integers(1, 6), (low_hz, low_hz + rng.uniform(0.5, 4)), "band", fs=grid.HZ, output="sos"
+    )
+    kind = rng.choice(["banded", "plain", "shaken"], p=[0.45, 0.35, 0.2])
+    for _ in range(rng.choice([1, 1, 1, 2, 3])):
+        noise = _noise(rng)
+        if kind == "banded":
+            noise = _unit(signal.sosfilt(band, rng.normal(size=COUNT))) + 0.1 * rng.random() * noise
+        elif kind == "shaken":
+            noise = _artefact(rng, xyz) + rng.random() * noise
+        paths.append(noise)
+    if kind != "shaken" and rng.random() < 0.7:
+        xyz = np.array([[0.0], [0.0], [1.0]]) + rng.normal(0, 0.002, xyz.shape)
+    t = grid.window_centres(COUNT)
+    recording = _recording(rng, paths, xyz, blind=0.0 if kind == "shaken" else 0.5)
+    return Example(recording, t, np.full(len(t), np.nan))
+
+
+def _recording(
+    rng: Generator, paths: list[FloatArray], xyz: FloatArray, blind: float = 0.25
+) -> Recording:
+    """Sometimes leave out the accelerometer, the DC level, or most of each minute."""
+    level = 0.0 if rng.random() < 0.4 else 1e5
+    sampled = np.ones(COUNT, dtype=bool)
+    if rng.random() < 0.2:
+        sampled = (T + rng.uniform(0, 60)) % 60 < rng.choice([8.5, 10, 10, 15, 30, 55])
+    channels = {
+        f"ppg_green_{k + 1}": Channel(np.where(sampled, level - 300 * path, np.nan), grid.HZ)
+        for k, path in enumerate(paths)
+    }
+    if rng.random() >= blind:
+        channels |= {name: Channel(axis, grid.HZ) for name, axis in zip(ACCEL, xyz, strict=True)}
+    return Recording(channels)
+
+
+def _movement(rng: Generator, movements: list[Case]) -> FloatArray:
+    """Walking and running come up more often than in the set, as they do in exercise."""
+    wanted = rng.choice(["_walk", "_run", "_stairs", "_sit", ""], p=[0.2, 0.2, 0.05, 0.2, 0.35])
+    cases = [case for case in movements if case.name.endswith(wanted)]
+    channels = cases[rng.integers(len(cases))].recording.channels
+    pace = rng.uniform(0.85, 1.1)
+    axes = [Channel(channels[name].samples, channels[name].hz * pace) for name in ACCEL]
+    xyz = np.array([grid.resample(axis, COUNT)[0] for axis in axes])
+    if wanted == "_sit" and rng.random() < 0.5:  # asleep
+        return xyz[:, :1] + rng.normal(0, 0.002, xyz.shape)
+    return xyz
+
+
+def _real_pulse(rng: Generator, case: Case, bpm: float) -> tuple[FloatArray, FloatArray]:
+    """Play a clean recording faster or slower, towards the wanted rate."""
+    light = prepare_light(case.recording)
+    assert light is not None
+    beats = case.truth["truth_beats_t"]
+    duration_s = case.recording.duration_s
+    pace = np.clip(bpm * np.median(np.diff(beats)) / 60, 0.6, min(2.0, duration_s / SECONDS))
+    start_s = rng.uniform(0, max(0.0, duration_s - pace * SECONDS))
+    wave = Channel(light.wave[0, int(start_s * grid.HZ) :], grid.HZ * pace)
+    return grid.resample(wave, COUNT)[0], (beats + 0.25 - start_s) / pace
+
+
+def _simulated_pulse(rng: Generator, bpm: float) -> tuple[FloatArray, FloatArray]:
+    rate = bpm * np.exp(rng.uniform(0, 0.1) * _wander(rng, rng.uniform(4, 25)))
+    breathing = np.sin(2 * np.pi * rng.uniform(0.15, 0.45) * T)
+    rate *= 1 + rng.uniform(0, 0.08) * min(1, (70 / bpm) ** 2) * breathing
+    turns = np.cumsum(np.clip(rate, 30, 220)) / 60 / grid.HZ
+    count = np.arange(1.0, 2 * turns[-1])
+    kind = rng.choice(["sinus", "ectopic", "fibrillation"], p=[0.8, 0.08, 0.12])
+    if kind == "fibrillation" and bpm < 150:
+        count = np.cumsum(np.exp(rng.normal(0, rng.uniform(0.1, 0.25), len(count))))
+    elif kind == "ectopic":
+        count -= 0.3 * (rng.random(len(count)) < rng.uniform(0.02, 0.15))
+    count += rng.normal(0, rng.uniform(0, 0.015), len(count))
+    beats = np.interp(count[count < turns[-1]], turns, T)
+    filling = np.clip(np.diff(beats, prepend=beats[0] - 60 / bpm) * bpm / 60, 0.3, 1.2)
+    since = (T - beats[:, None]) / (60 / bpm) ** rng.uniform(0.4, 0.8)
+    rise, echo, delay = rng.uniform(0.05, 0.1), rng.uniform(0.1, 0.7), rng.uniform(0.22, 0.35)
+    shape = np.exp(-0.5 * (since / np.where(since < 0, rise, rise * rng.uniform(1, 2.5))) ** 2)
+    shape += echo * np.exp(-0.5 * ((since - delay) / rng.uniform(0.08, 0.2)) ** 2)
+    pulse = _unit(filling @ shape) * (1 + rng.uniform(0, 0.15) * breathing)
+    return pulse + rng.uniform(0, 1) * breathing, beats
+
+
+def _artefact(rng: Generator, xyz: FloatArray) -> FloatArray:
+    """Mix what the axes predict, what they predict only nonlinearly, and what they do not."""
+    axes = xyz - ndimage.uniform_filter1d(xyz, 100)
+    axes /= np.linalg.norm(axes.std(axis=1))
+    drift = rng.uniform(0.1, 0.8)
+
+    def coupled(source: FloatArray) -> FloatArray:
+        keep = rng.uniform(0.2, 0.92)
+        lagged = np.roll(signal.lfilter([1 - keep], [1, -keep], source), rng.integers(0, 5))
+        return lagged * (rng.normal() + drift * _wander(rng, rng.uniform(3, 20)))
+
+    linear = _unit(np.sum([coupled(axis) for axis in axes], axis=0))
+    bent = np.abs(rng.normal(size=3) @ axes) + np.tanh(3 * axes[0] * axes[1])
+    envelope = np.sqrt(np.abs(ndimage.uniform_filter1d((axes**2).sum(axis=0), 25)))
+    unrelated = _unit(envelope * _coloured(rng, rng.uniform(1, 3)))
+    slipping = rng.uniform(0, 4) * _wander(rng, 1.2)
+    bend, loose = rng.uniform(0, 0.6), np.exp(rng.normal(-1.1, 0.7))
+    return linear + bend * _unit(coupled(bent - bent.mean())) + loose * unrelated + slipping
+
+
+def _noise(rng: Generator) -> FloatArray:
+    noise = _coloured(rng, rng.choice([0, 0, 1, 2, rng.uniform(0, 3)]))
+    if rng.random() < 0.35:  # in bursts
+        noise *= np.exp(rng.uniform(0.3, 1.3) * _wander(rng, rng.uniform(0.5, 6)))
+    return noise
+
+
+def _coloured(rng: Generator, exponent: float) -> FloatArray:
+    hz = np.maximum(np.fft.rfftfreq(COUNT, 1 / grid.HZ), 0.15)
+    return _unit(np.fft.irfft(np.fft.rfft(rng.normal(size=COUNT)) / hz ** (exponent / 2), COUNT))
+
+
+def _wander(rng: Generator, sigma_s: float) -> FloatArray:
+    """Return smooth noise of unit variance."""
+    bell = np.exp(-2 * (np.pi * sigma_s * np.fft.rfftfreq(2 * COUNT, 1 / grid.HZ)) ** 2)
+    noise = np.fft.irfft(np.fft.rfft(rng.normal(size=2 * COUNT)) * bell)
+    return noise[:COUNT] / np.sqrt(np.mean(bell**2))
+
+
+def _unit(wave: FloatArray) -> FloatArray:
+    """Scale to unit size in the pulse's band."""
+    return wave / (signal.sosfiltfilt(_BAND, wave).std() + 1e-12)
