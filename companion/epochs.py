@@ -58,7 +58,7 @@ def _epochs(
                 placement=None if recording.placement == "unknown" else recording.placement,
                 probes=[replace(probe, t=probe.t - begin) for probe in own],
             )
-            yield replace(epoch, id=f"{epoch.start:.0f}-{epoch.digest()[:16]}")
+            yield replace(epoch, id=f"{epoch.start:.0f}-{epoch.digest()[:12]}")
 
 
 def _channels(

@@ -14,6 +14,7 @@ from trackers import wire
 
 WRITTEN_TOGETHER = 240  # one commit for four hours of minutes, without holding a day in memory
 SCHEMA = """
+PRAGMA auto_vacuum = FULL;  -- give the disk back as the queue drains
 CREATE TABLE IF NOT EXISTS entries (
     number INTEGER PRIMARY KEY AUTOINCREMENT,
     fingerprint BLOB NOT NULL UNIQUE,
@@ -103,7 +104,6 @@ class DiskQueue:
         try:
             self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             with closing(sqlite3.connect(self.path, timeout=30, isolation_level="IMMEDIATE")) as db:
-                db.execute("PRAGMA auto_vacuum = FULL")  # give the disk back as the queue drains
                 db.execute("PRAGMA synchronous = EXTRA")
                 with db:
                     yield db

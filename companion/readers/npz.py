@@ -39,7 +39,8 @@ def read(path: Path) -> Loaded:
 
 
 def _load(file: NpzFile) -> Loaded:
-    if (members := file.zip.namelist()) and not any(name.endswith(".npy") for name in members):
+    members = file.zip.namelist() if file.zip else []
+    if members and not any(name.endswith(".npy") for name in members):
         raise ReadError("this is a zip archive with no NumPy arrays. Unpack it, and give a .npz.")
     names = [
         name

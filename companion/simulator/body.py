@@ -28,24 +28,24 @@ class Body:
     def duration_s(self) -> float:
         return self.stretches[-1].end
 
-    def shares(
-        self, t: FloatArray, change_s: float = CHANGE_S
-    ) -> Iterator[tuple[Stretch, slice, FloatArray]]:
+    def shares(self, t: FloatArray) -> Iterator[tuple[Stretch, slice, FloatArray]]:
         """Yield the stretches that ascending times touch, where, and with weights that sum to 1."""
         for stretch in self.stretches:
-            begin = -np.inf if stretch is self.stretches[0] else stretch.start - change_s / 2
-            finish = np.inf if stretch is self.stretches[-1] else stretch.end - change_s / 2
-            if len(t) and begin <= t[-1] and finish + change_s >= t[0]:
-                part = slice(*np.searchsorted(t, [begin, finish + change_s]))
-                weight = ease((t[part] - begin) / change_s) - ease((t[part] - finish) / change_s)
+            begin = -np.inf if stretch is self.stretches[0] else stretch.start - CHANGE_S / 2
+            finish = np.inf if stretch is self.stretches[-1] else stretch.end - CHANGE_S / 2
+            if len(t) and begin <= t[-1] and finish + CHANGE_S >= t[0]:
+                part = slice(*np.searchsorted(t, [begin, finish + CHANGE_S]))
+                own = t[part]
+                weight = np.ones(len(own))
+                risen, falling = np.searchsorted(own, [begin + CHANGE_S, finish])
+                weight[:risen] = ease((own[:risen] - begin) / CHANGE_S)
+                weight[falling:] -= ease((own[falling:] - finish) / CHANGE_S)
                 yield stretch, part, weight
 
-    def level(
-        self, t: FloatArray, value: Callable[[Stretch], float], change_s: float = CHANGE_S
-    ) -> FloatArray:
+    def level(self, t: FloatArray, value: Callable[[Stretch], float]) -> FloatArray:
         """Follow a quantity that has one value in each stretch."""
         total = np.zeros(len(t))
-        for stretch, part, weight in self.shares(t, change_s):
+        for stretch, part, weight in self.shares(t):
             total[part] += weight * value(stretch)
         return total
 

@@ -21,18 +21,18 @@ class Limb(NamedTuple):
 
 
 WALKING = {
-    "wrist": Limb(-72, -80, 17, 0.52, 1.25, 0.14, 7),
+    "wrist": Limb(-72, -80, 17, 0.52, 1.4, 0.24, 7),
     "arm": Limb(-84, -85, 11, 0.18, 1.0, 0.18, 3),
     "torso": Limb(-84, 0, 1.5, 0.1, 1.0, 0.25, 2),
     "pocket": Limb(-80, -15, 19, 0.2, 1.15, 0.6, 2),
 }
 RUNNING = {
-    "wrist": Limb(-12, -75, 27, 0.28, 1.15, 0.3, 8),  # the elbow is bent
+    "wrist": Limb(-12, -75, 34, 0.3, 1.15, 0.55, 8),  # the elbow is bent
     "arm": Limb(-100, -85, 24, 0.18, 1.05, 0.5, 4),
     "torso": Limb(-78, 0, 3, 0.1, 1.0, 0.7, 2),
     "pocket": Limb(-75, -15, 28, 0.2, 1.0, 1.4, 3),
 }
-STAIR_BOUNCE_G = {"stairs_up": 0.27, "stairs_down": 0.38}
+STAIR_BOUNCE_G = {"stairs_up": 0.19, "stairs_down": 0.25}
 SWING_SHARE = 0.42  # of a stride that a walker's foot is moving fast
 RUNNING_SWING_SHARE = 0.68
 
@@ -52,13 +52,17 @@ def on_foot(stretch: Stretch, t: FloatArray, site: str, habits: Noise) -> Pose:
     else:
         vigour = 0.7 if stretch.activity in STAIR_BOUNCE_G else min(1.5, stretch.speed_m_s / 1.3)
         bounce_g = STAIR_BOUNCE_G.get(stretch.activity, 0.26 * vigour**1.3)
-    force = 1 + 0.13 * (stretch.noise / "force").smooth(t, 0.55)  # no two steps are alike
+    force = 1 + (0.1 if running else 0.17) * (stretch.noise / "force").smooth(
+        t, 0.55
+    )  # no two steps are alike
     force *= 1 + (0.1 + 0.06 * style[0]) * np.cos(stride)  # nor are the two legs
     bounce = bounce_g * limb.bounce * (1 + 0.12 * style[1]) * force
 
     pose = Pose(t, limb.pitch_deg + 6 * style[2], limb.roll_deg + 12 * style[3])
     pose.up += bounce * (np.cos(step) + 0.2 * np.cos(2 * step + 0.9 + style[4]))
-    pose.up += limb.jolt_g * vigour * force * _jolt(steps + 0.08, 0.09)
+    pose.up += 0.25 * bounce * np.sin(stride + 3 * style[0])
+    jolt_g = limb.jolt_g * (2 if stretch.activity == "stairs_down" else 1)
+    pose.up += jolt_g * vigour * force * _jolt(steps + 0.08, 0.09)
     pose.forward += 0.4 * bounce * np.cos(step + 1.9)
     pose.side += 0.22 * bounce * (np.sin(stride + 0.4) + 0.5 * np.sin(3 * stride))
     size = np.radians(limb.swing_deg) * vigour * (1 + 0.25 * style[5])
@@ -67,14 +71,15 @@ def on_foot(stretch: Stretch, t: FloatArray, site: str, habits: Noise) -> Pose:
     pose.swing(stride + 2.1, size, stretch.cycles_per_s / 2, limb.length_m)
     pose.roll += 0.4 * size * np.sin(stride + 1.2)
     pose.sway(noise / "sway", limb.freedom_deg, 2.5)
-    pose.shake(noise / "shake", 0.1 * bounce_g + 0.008, 0.06)
+    pose.shake(noise / "shake", 0.08 * bounce_g + 0.03 * vigour, 0.05)
+    pose.shake(noise / "lurch", 0.006 * limb.freedom_deg * vigour, 0.25)
     return pose
 
 
 def _jolt(cycles: FloatArray, width: float) -> FloatArray:
     """A sharp blow and its rebound at each whole cycle, with no net push."""
     near = ((cycles + 0.5) % 1 - 0.5) / width
-    return (1 - 2 * near**2) * np.exp(-(near**2))
+    return np.asarray((1 - 2 * near**2) * np.exp(-(near**2)))
 
 
 def _foot(stretch: Stretch, t: FloatArray) -> Pose:
@@ -90,7 +95,7 @@ def _foot(stretch: Stretch, t: FloatArray) -> Pose:
     arc = np.sin(np.pi * swung)
     pose = Pose(t, -15, 5)
     pose.forward += peak_g * force * np.sin(2 * np.pi * swung)
-    pose.up += 0.35 * peak_g * force * arc * np.sin(3 * np.pi * swung) * -1
+    pose.up += 0.35 * peak_g * force * arc * np.sin(3 * np.pi * swung)
     pose.up += (3.0 if running else 1.6) * force * _jolt(strides, 0.04)
     pose.pitch -= arc * (0.9 * np.sin(2 * np.pi * swung) + 0.35 * arc)
     pose.shake(stretch.noise / "foot", 0.015 + 0.15 * arc, 0.05)

@@ -22,9 +22,9 @@ class Led(NamedTuple):
 
 # Green stays in the capillaries. Red and infrared go deeper, to the veins, where blood sloshes.
 LEDS = {
-    "ppg_green": Led(14_000, 250, 0.012, 0.009),
-    "ppg_red": Led(45_000, 1_500, 0.003, 0.014),  # its perfusion is scaled by the ratio R
-    "ppg_ir": Led(60_000, 1_200, 0.003, 0.014),
+    "ppg_green": Led(14_000, 250, 0.009, 0.04),
+    "ppg_red": Led(45_000, 1_500, 0.003, 0.045),  # its perfusion is scaled by the ratio R
+    "ppg_ir": Led(60_000, 1_200, 0.003, 0.045),
 }
 # Room light that gets under a snug band, in counts; daylight is far brighter.
 LEAK_COUNTS = {"sleep": 4.0, "walk": 350.0, "run": 450.0, "cycle": 450.0, "drive": 150.0}
@@ -33,6 +33,7 @@ TABLE_LIGHT_COUNTS = 600.0
 FLICKER_HZ = 1.23  # what is left of a lamp's 100 Hz, sampled by a clock that is not the mains'
 SLOSH_S = 0.07  # venous blood lags the limb by about this
 SETTLE_S = 1.5  # the sensor's seating on the skin follows more slowly
+STIFFENS_G = 0.2  # tissue gives less and less, so running disturbs little more than walking
 HISTORY_S = 6.0  # movement longer ago than this has no effect
 UPSLOPE = 0.085  # where in the pulse shape it rises fastest, which is the time of the beat
 
@@ -52,9 +53,9 @@ def light(
     on_skin = body.level(t, lambda s: tracker.touches_skin and s.activity != "off_wrist")
     slosh, seating, unrest = (np.interp(t, accel_t, x) for x in _disturbance(accel_t, accel_g))
     slip = unrest * (noise / "slip").smooth(t, 0.25)  # no accelerometer sees this part
-    artefact = slosh + 0.6 * seating + (0.18 + 0.5 * loose) * slip
-    artefact += 2 * unrest * (noise / "creep").smooth(t, 3)
-    artefact *= 1 + 5 * loose
+    artefact = slosh + 0.3 * seating + (0.18 + 0.5 * loose) * slip
+    artefact += 1.2 * unrest * (noise / "creep").smooth(t, 3)
+    artefact *= (1 + 5 * loose) / np.sqrt(1 + (unrest / STIFFENS_G) ** 2)
 
     breath = np.sin(2 * np.pi * np.interp(t, vitals.t, vitals.breaths) + 0.6)
     blood = _pulse(vitals, t) + 0.14 * breath + 0.25 * (noise / "vasomotion").smooth(t, 6)
@@ -62,26 +63,31 @@ def light(
     drift = 0.006 * (noise / "drift").smooth(t, 80)
     ratio = (110 - np.interp(t, vitals.t, vitals.spo2)) / 25
 
+    room = (noise / "room").smooth(t, 20)
     leak = body.level(t, lambda s: LEAK_COUNTS.get(s.activity, INDOOR_LEAK_COUNTS))
-    leak *= (1 + 15 * loose) * np.exp(0.15 * (noise / "room").smooth(t, 20) + 0.25 * slosh)
-    table = TABLE_LIGHT_COUNTS * (1 + 0.02 * (noise / "room").smooth(t, 20))
+    leak *= (1 + 15 * loose) * np.exp(0.15 * room + 0.25 * slosh)
+    table = TABLE_LIGHT_COUNTS * (1 + 0.02 * room)
     ambient = on_skin * leak + (1 - on_skin) * table
     flicker = 0.08 * TABLE_LIGHT_COUNTS * body.level(t, _flickers)
-    rattle = 0.02 * body.level(t, _vibrates) * np.sin(2 * np.pi * TABLE_HZ * t)
+    rattle = _hum(t, 0.02 * body.level(t, _vibrates), TABLE_HZ)
 
-    channels = {"ppg_ambient": ambient + flicker * np.sin(2 * np.pi * FLICKER_HZ * t)}
+    channels: dict[str, FloatArray] = {"ppg_ambient": ambient + _hum(t, flicker, FLICKER_HZ)}
     for slot, (name, led) in enumerate(LEDS.items(), start=1):
         if name not in tracker.channels:
             continue
-        own = artefact + 0.08 * unrest * (noise / name).smooth(t, 0.15)
+        own = artefact + 0.04 * unrest * (noise / name).smooth(t, 0.15)
         absorbed = led.perfusion * blood * (ratio if name == "ppg_red" else 1)
-        skin = led.skin_counts * (1 - 0.3 * loose)
-        skin = skin * np.exp(drift - absorbed - led.artefact_per_g * own)
+        level = led.skin_counts * (1 - 0.3 * loose)
+        skin = level * np.exp(drift - absorbed - led.artefact_per_g * own)
         # Each LED has its own time slot, so a lamp's flicker does not cancel against ambient.
-        lamp = flicker * np.sin(2 * np.pi * FLICKER_HZ * t + 0.7 * slot)
+        lamp = _hum(t, flicker, FLICKER_HZ, 0.7 * slot)
         bare = led.table_counts * (1 + rattle)
         channels[name] = on_skin * skin + (1 - on_skin) * bare + ambient + lamp
     return channels
+
+
+def _hum(t: FloatArray, size: FloatArray, hz: float, phase: float = 0.0) -> FloatArray:
+    return size * np.sin(2 * np.pi * hz * t + phase) if size.any() else size
 
 
 def _flickers(stretch: Stretch) -> float:

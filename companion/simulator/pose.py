@@ -55,7 +55,7 @@ class Pose:
 
     def turning_deg_s(self) -> FloatArray:
         """Return what a gyroscope feels on x, y and z."""
-        pitch, roll, heading = np.gradient(self.values[:3], self.t, axis=1)
+        pitch, roll, heading = np.asarray(np.gradient(self.values[:3], self.t, axis=1))
         along = roll + heading * np.sin(self.pitch)
         return np.degrees([along, *self._rolled(-pitch, heading * np.cos(self.pitch))])
 

@@ -34,9 +34,9 @@ def sitting(stretch: Stretch, t: FloatArray, site: str) -> Pose:
     noise, reach = stretch.noise, REACH[site]
     pose = Pose(t, *SITTING[site])
     if stretch.activity == "desk":
-        typing = (noise / "typing").bursts(t, 9, 0.35)
+        typing = (noise / "typing").bursts(t, 9, 0.0)
         keys = np.exp(0.5 * (noise / "keys").smooth(t, 0.35))
-        pose.shake(noise / "taps", 0.035 * reach * typing * keys, 0.045)
+        pose.shake(noise / "taps", 0.042 * reach * typing * keys, 0.045)
         reaching = (noise / "reaching").bursts(t, 3, 1.9)
         pose.shake(noise / "reach", 0.09 * reach * reaching, 0.22)
         pose.sway(noise / "turn", reach * (22 * reaching + 2 * typing), 0.9)
@@ -60,18 +60,18 @@ def chores(stretch: Stretch, t: FloatArray, site: str) -> Pose:
         pose = Pose(t, *((-20, -50) if site == "wrist" else STANDING[site]))
         busy = 0.25 + 0.75 * (noise / "busy").bursts(t, 2, -0.3)
         pose.sway(noise / "turn", 32 * reach, 0.9)
-        pose.shake(noise / "reach", 0.16 * reach * busy, 0.17)
-        pose.shake(noise / "shake", 0.05 * reach * busy, 0.05)
+        pose.shake(noise / "reach", 0.26 * reach * busy, 0.17)
+        pose.shake(noise / "shake", 0.1 * reach * busy, 0.05)
     else:
         pose = Pose(t, *SITTING[site])
         mouthfuls = t / 8 + 0.3 * (noise / "pace").smooth(t, 9)
         raised = ease(1.6 * np.sin(2 * np.pi * mouthfuls))
         moving = 4 * raised * (1 - raised)
-        pose.pitch += 0.8 * reach * raised
-        pose.roll -= 0.6 * reach * raised
+        pose.pitch += 0.6 * reach * raised
+        pose.roll -= 0.4 * reach * raised
         pose.sway(noise / "turn", 9 * reach, 1.3)
         cutlery = (noise / "cutlery").bursts(t, 1, 0.9)
-        pose.shake(noise / "shake", reach * (0.012 + 0.05 * moving + 0.06 * cutlery), 0.09)
+        pose.shake(noise / "shake", reach * (0.02 + 0.06 * moving + 0.08 * cutlery), 0.07)
     return _alive(pose, noise / site, 1)
 
 

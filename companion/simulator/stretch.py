@@ -62,7 +62,7 @@ class Stretch:
     def height_m(self, t: FloatArray) -> FloatArray:
         """Return the height gained since the start."""
         seconds = self.bout.seconds
-        elapsed = np.clip(t - self.start, 0, seconds)
+        elapsed: FloatArray = np.clip(t - self.start, 0, seconds)
         if self.activity == "lift":
             ramp_s = min(LIFT_RAMP_S, seconds / 2)
             travelled = _ramp(elapsed, ramp_s) - _ramp(elapsed - (seconds - ramp_s), ramp_s)
@@ -70,14 +70,14 @@ class Stretch:
         height = self.rise_m * elapsed / seconds
         if self.activity == "drive":  # roads roll by several metres a minute
             hills = 6 * (self.noise / "hills").smooth(t, 45)
-            return height + hills * np.minimum(1, np.minimum(elapsed, seconds - elapsed) / 60)
+            height += hills * np.minimum(1, np.minimum(elapsed, seconds - elapsed) / 60)
         return height
 
 
 def _ramp(elapsed: FloatArray, ramp_s: float) -> FloatArray:
     """Integrate a speed that eases from 0 to 1 over `ramp_s` and then holds."""
     part = np.clip(elapsed / ramp_s, 0, 1)
-    return ramp_s * (part**3 - part**4 / 2) + np.maximum(elapsed - ramp_s, 0)
+    return np.asarray(ramp_s * (part**3 - part**4 / 2) + np.maximum(elapsed - ramp_s, 0))
 
 
 def place(bout: Bout, start: float, person: Person, noise: Noise) -> Stretch:
