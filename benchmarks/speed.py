@@ -29,7 +29,7 @@ from companion.simulator import Bout, simulate
 FAST_CHANNELS = ("ppg_green", "ppg_red", "ppg_ir", "ppg_ambient", *ACCEL)
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Half of it in motion, which costs more than rest, so that an ordinary day is quicker.
-HOUR = (("still", 900), ("walk", 1080), ("stairs_up", 120), ("run", 600), ("still", 900))
+HOUR = (("desk", 900), ("walk", 1080), ("stairs_up", 120), ("run", 600), ("rest", 900))
 
 
 def standard_hour() -> Recording:

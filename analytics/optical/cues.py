@@ -52,7 +52,13 @@ def _line_cues(scene: Scene, track: Track) -> Cues:
         power[:, PULSE_BAND].sum(axis=1) + TINY
     )
     share = np.minimum(share, 1.0)
+    own, second, third = (spectra.around(power, k * track.bpm).max(axis=0) for k in (1, 2, 3))
+    # A pulse's harmonics fall away; those of a footfall need not.
+    overtones = np.maximum(second * (track.bpm < 180), third * (track.bpm < 120))
+    thirds = _strength(scene, track.bpm * 2 / 3) + _strength(scene, track.bpm * 4 / 3)
     return {
+        "overtones_far": _far(scene, overtones / (overtones + own + TINY)),
+        "thirds_far": _far(scene, thirds / 2),
         "line": line,
         "line_near": _near(scene, line),
         "line_far": _far(scene, line),
@@ -124,8 +130,9 @@ def _beat_cues(scene: Scene, rhythm: Rhythm, track: Track) -> Cues:
 def _motion_cues(scene: Scene, track: Track) -> Cues:
     """Whether movement, seen or unseen, could have made the line."""
     windows, bins = np.arange(len(track.bpm)), spectra.bin_of(track.bpm)
-    kept = spectra.power(scene.cleaned[windows, bins]) * TILT[bins] + TINY
-    removed = np.log1p(np.minimum(scene.removed[windows, bins] / kept, 100))
+    line = scene.cleaned[windows, bins]
+    kept = spectra.power(line) + TINY
+    removed = np.log1p(np.minimum(spectra.power(scene.raw[windows, bins] - line) / kept, 100))
     blind, moving, shaken = np.ones(len(bins)), np.zeros(len(bins)), np.zeros(len(bins))
     if (movement := scene.movement) is not None:
         blind, moving = 1 - movement.seen, movement.level

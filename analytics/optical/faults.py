@@ -6,7 +6,7 @@ These work at the channel's own rate, because resampling smears all three.
 import numpy as np
 from scipy import ndimage
 
-from analytics.arrays import BoolArray, FloatArray, IntArray, paint, runs
+from analytics.arrays import BoolArray, FloatArray, IntArray, runs
 
 BLOCK_S = 2.0  # holds one beat of the slowest pulse
 FLAT_S = 1.5  # even a coarsely quantised pulse changes its value sooner
@@ -20,8 +20,7 @@ STEP_OVER_NEIGHBOURS = 4.0  # a movement builds over several samples; a switch d
 
 def flat_and_clipped(values: FloatArray, hz: float) -> tuple[BoolArray, BoolArray]:
     """Mark where a value is stuck for longer than any pulse, and where it sits on a rail."""
-    change = np.diff(values)
-    starts, stops = runs(change == 0)
+    starts, stops = runs(values[1:] == values[:-1])
     stops = stops + 1
     held = stops - starts >= max(3, MIN_CLIP_S * hz)
     starts, stops = starts[held], stops[held]
@@ -32,12 +31,12 @@ def flat_and_clipped(values: FloatArray, hz: float) -> tuple[BoolArray, BoolArra
     block = np.searchsorted(edges, starts, side="right") - 1
     top = ndimage.maximum_filter1d(np.maximum.reduceat(values, edges), RAIL_BLOCKS)[block]
     bottom = ndimage.minimum_filter1d(np.minimum.reduceat(values, edges), RAIL_BLOCKS)[block]
-    quantum = np.abs(change[change != 0]).min(initial=np.inf)
     on_rail = (values[starts] == top) | (values[starts] == bottom)
+    change = np.abs(np.diff(values if on_rail.any() else values[:1]))
+    quantum = change[change > 0].min(initial=np.inf)
     clipped = on_rail & (flat | (top - bottom >= MIN_CLIP_LEVELS * quantum))
-    return (
-        paint(starts[flat], stops[flat], len(values)),
-        paint(starts[clipped], stops[clipped], len(values)),
+    return _marked(starts[flat], stops[flat], values), _marked(
+        starts[clipped], stops[clipped], values
     )
 
 
@@ -58,6 +57,12 @@ def find_steps(values: FloatArray, hz: float) -> tuple[IntArray, FloatArray]:
     after = change[np.where(at + 2 < len(change), at + 2, at - 2)]
     abrupt = size[at] > STEP_OVER_NEIGHBOURS * np.maximum(np.abs(before), np.abs(after))
     return at[abrupt] + 1, (change[at] - (before + after) / 2)[abrupt]
+
+
+def _marked(starts: IntArray, stops: IntArray, values: FloatArray) -> BoolArray:
+    """Mark ranges that do not overlap, more cheaply than `paint`."""
+    lengths = np.diff(np.column_stack([starts, stops]).ravel(), prepend=0, append=len(values))
+    return np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
 
 
 def _block_edges(length: int, hz: float) -> IntArray:

@@ -15,7 +15,7 @@ BLOCK = int(grid.HOP_S * grid.HZ)  # samples in which level and shape are judged
 DC_SIGMA_S = 8.0  # smooth enough to leave the slowest breathing in the wave
 MIN_DC_OVER_AC = 10.0  # no tissue modulates light by more than a tenth
 LONG_CLIP_S = 0.3  # a shorter clip takes only the tip of a beat and leaves its timing
-STEP_GUARD_S = 0.12  # either side of a step, for the amplifier to settle
+STEP_GUARD = 3  # samples either side of a step, for the amplifier to settle
 RAW_LIGHT_SKEW = 0.15  # blood absorbs, so raw light dips at systole unless its shape says not
 
 
@@ -104,11 +104,10 @@ def _clean(recording: Recording, name: str, dark: Channel | None, count: int) ->
             np.cumsum(np.append(0.0, heights)), np.diff(at, prepend=0, append=len(raw))
         )
         stepless = grid.resample_values(values - offsets, hz, count)
-        starts, stops = (
-            np.round((at / hz + side) * grid.HZ).astype(np.intp)
-            for side in (-STEP_GUARD_S, STEP_GUARD_S)
+        guard = np.rint(at * grid.HZ / hz).astype(np.intp)[:, None] + np.arange(
+            -STEP_GUARD, STEP_GUARD
         )
-        usable &= ~paint(starts, stops, count)
+        usable[np.clip(guard, 0, count - 1)] = False
     clipped = grid.resample_mask(clipped, hz, count)
     if clipped.any():
         starts, stops = runs(clipped)
@@ -155,12 +154,12 @@ def _upright_wave(path: _Path) -> tuple[FloatArray, bool]:
     blocks = path.stepless[:whole].reshape(-1, size)
     means = blocks.mean(axis=1)
     dc = ndimage.gaussian_filter1d(means, DC_SIGMA_S / grid.HOP_S, mode="nearest")
-    wave = path.stepless - np.interp(np.arange(count), size * (np.arange(len(dc)) + 0.5), dc)
+    wave = path.stepless - _through(dc, size, count)
 
     sound = np.flatnonzero(path.usable[:whole].reshape(-1, size).mean(axis=1) > 0.75)
     if not len(sound) or size < 8:
         return wave, bool(abs(path.level.mean()) > MIN_DC_OVER_AC * path.level.std())
-    sound = sound[:: max(1, len(sound) // 300)]  # a few hundred beats settle both questions
+    sound = sound[:: 1 + len(sound) // 300]  # a few hundred beats settle both questions
     blocks = blocks[sound]
     level = float(np.median(path.level[sound * size + size // 2]))
     has_dc = abs(level) > MIN_DC_OVER_AC * float(np.quantile(blocks.std(axis=1), 0.25))
@@ -168,6 +167,14 @@ def _upright_wave(path: _Path) -> tuple[FloatArray, bool]:
     if _slope_skew(blocks) + expected < 0:
         np.negative(wave, out=wave)
     return wave, has_dc
+
+
+def _through(levels: FloatArray, size: int, count: int) -> FloatArray:
+    """Draw straight lines through levels at the middles of blocks of `size` samples."""
+    ends = np.pad(levels, (1, 2), mode="edge")
+    share = np.arange(size) / size
+    lines = np.column_stack([ends[:-1], ends[1:]]) @ np.array([1 - share, share])
+    return np.ravel(lines)[size // 2 :][:count]
 
 
 def _slope_skew(blocks: FloatArray) -> float:

@@ -5,8 +5,12 @@ solved afresh for each stretch of time. Unlike a notch at the cadence, a cancell
 that shares the cadence's frequency but not its phase.
 """
 
-import numpy as np
+from functools import lru_cache
 
+import numpy as np
+from scipy import ndimage
+
+from analytics import grid
 from analytics.arrays import BoolArray, FloatArray
 from analytics.optical import spectra
 from analytics.optical.spectra import BPM, PULSE_BAND, TINY, ComplexArray
@@ -18,6 +22,7 @@ QUIET_LINE_G = 0.004  # the same for one line of the spectrum
 DIRECT_SIGMA_S = 5.0  # a gesture changes how the sensor sits within seconds
 DIRECT_RIDGE = 0.03  # axes move together; this stops them cancelling each other at great gain
 RHYTHM_BLOCK = 10  # windows that share a transfer function; divides a minute, so blocks align
+RHYTHM_SAMPLES = (1, 5, 8)  # these windows of a block cover all of its time
 RHYTHM_SIGMA_S = 36.0  # long enough for a pulse 1 bpm off the cadence to slip half a turn
 RHYTHM_RIDGE = 0.2  # more, because each frequency is fitted on fewer data
 
@@ -47,42 +52,44 @@ def cancel_direct(light: FloatArray, accel: FloatArray) -> FloatArray:
     return cleaned
 
 
-def cancel_rhythmic(light: ComplexArray, accel: ComplexArray) -> ComplexArray:
-    """Subtract, at each frequency, what has kept step with the axes for about a minute.
+def cancel_rhythmic(light: ComplexArray, accel: ComplexArray) -> None:
+    """Subtract in place, at each frequency, what has kept step with the axes for about a minute.
 
     Each harmonic of a gait reaches the light with a gain and delay of its own.
     """
-    windows = light.shape[1]
-    axes, cleaned = _in_blocks(accel), _in_blocks(light).copy()
-    conjugates = axes.conj()
-    gram = {(i, j): _pooled(conjugates[i] * axes[j]) for i in range(3) for j in range(i, 3)}
-    ridge = RHYTHM_RIDGE * (gram[0, 0] + gram[1, 1] + gram[2, 2]).real
-    ridge += QUIET_LINE_G**2
+    sampled = _sampled(accel)
+    conjugates = sampled.conj()
+    gram = {(i, j): _pooled(conjugates[i] * sampled[j]) for i in range(3) for j in range(i, 3)}
+    ridge = RHYTHM_RIDGE * (gram[0, 0] + gram[1, 1] + gram[2, 2]).real + QUIET_LINE_G**2
     inverse = _inverse(gram, ridge)
-    for path in cleaned:
-        cross = [_pooled(axis * path) for axis in conjugates]
-        for axis, row in zip(axes, inverse, strict=True):
-            path -= axis * (row[0] * cross[0] + row[1] * cross[1] + row[2] * cross[2])[:, None]
-    return cleaned.reshape(len(light), -1, len(BPM))[:, :windows]
+    whole = light.shape[1] // RHYTHM_BLOCK
+    head, shape = whole * RHYTHM_BLOCK, (whole, RHYTHM_BLOCK, len(BPM))
+    for path, seen in zip(light, _sampled(light), strict=True):
+        cross = [_pooled(axis * seen) for axis in conjugates]
+        for axis, row in zip(accel, inverse, strict=True):
+            transfer = row[0] * cross[0] + row[1] * cross[1] + row[2] * cross[2]
+            path[:head].reshape(shape)[:] -= axis[:head].reshape(shape) * transfer[:whole, None]
+            path[head:] -= axis[head:] * transfer[-1]
 
 
-def _in_blocks(values: ComplexArray) -> ComplexArray:
-    if short := -values.shape[1] % RHYTHM_BLOCK:
-        values = np.pad(values, ((0, 0), (0, short), (0, 0)))
-    return values.reshape(len(values), -1, RHYTHM_BLOCK, values.shape[-1])
+def _sampled(spectrum: ComplexArray) -> ComplexArray:
+    """Keep a few windows of each block, which overlap the rest: rows x few x blocks x bins."""
+    windows = spectrum.shape[1]
+    picks = np.add.outer(RHYTHM_SAMPLES, np.arange(0, windows, RHYTHM_BLOCK))
+    return spectrum.take(np.minimum(picks, windows - 1), axis=1)
 
 
 def _pooled(products: ComplexArray) -> ComplexArray:
     """Average within each block, then over its neighbours."""
-    sums = np.ones(RHYTHM_BLOCK, dtype=np.float32) @ products.view(np.float32)
-    sigma = RHYTHM_SIGMA_S / (RHYTHM_BLOCK * spectra.HOP / spectra.HZ)
-    reach = round(2 * sigma)
-    bell = np.exp(-0.5 * (np.arange(-reach, reach + 1, dtype=np.float32) / sigma) ** 2)
-    padded = np.zeros((len(sums) + 2 * reach, sums.shape[1]), dtype=np.float32)
-    padded[reach:-reach] = sums
-    neighbours = np.lib.stride_tricks.sliding_window_view(padded, len(bell), axis=0)
-    pooled: ComplexArray = (neighbours @ (bell / (bell.sum() * RHYTHM_BLOCK))).view(np.complex64)
+    sums = products.sum(axis=0).view(np.float32)
+    pooled: ComplexArray = (_pooling(len(sums)) @ sums).view(np.complex64)
     return pooled
+
+
+@lru_cache(maxsize=8)
+def _pooling(blocks: int) -> FloatArray:
+    weights = spectra.bell(RHYTHM_SIGMA_S / (RHYTHM_BLOCK * grid.HOP_S)) / len(RHYTHM_SAMPLES)
+    return ndimage.correlate1d(np.eye(blocks, dtype=np.float32), weights, mode="constant")
 
 
 def _inverse(
@@ -103,14 +110,12 @@ def _inverse(
     ]
 
 
-def cancel_by_colour(
-    green: ComplexArray, reference: ComplexArray, allowed: BoolArray
-) -> tuple[ComplexArray, BoolArray]:
+def cancel_by_colour(green: ComplexArray, reference: ComplexArray, allowed: BoolArray) -> BoolArray:
     """Subtract a red or infrared path's projection, in the windows where it holds only motion.
 
     It does if the subtraction leaves a clear line that the reference itself lacks. A reference
     that holds the pulse leaves noise, or the harmonics by which two pulse shapes differ.
-    Return the green, and the windows in which it was changed.
+    The green is changed in place; return the windows in which it was.
     """
     g, r = green[:, PULSE_BAND].view(np.float32), reference[:, PULSE_BAND].view(np.float32)
     products = np.array([np.vecdot(g, r), np.vecdot(r, r), np.vecdot(g, g)]) * allowed
@@ -119,9 +124,10 @@ def cancel_by_colour(
     shared = gain * cross / green_energy
     allowed = allowed & (shared > MIN_SHARED) & (shared < 1 - MIN_LEFT)
     if not allowed.any():
-        return green, allowed
-    left = green - gain[:, None] * reference
-    left_power, reference_power = spectra.power(left), spectra.power(reference)
+        return allowed
+    judged = np.flatnonzero(allowed)[::2]  # neighbouring windows say the same
+    left_power = spectra.power(green[judged] - gain[judged, None] * reference[judged])
+    reference_power = spectra.power(reference[judged])
     line_bpm, reference_bpm = _strongest(left_power), _strongest(reference_power)
     multiple = np.maximum(1, np.rint(line_bpm / reference_bpm))
     harmonic = np.abs(line_bpm - multiple * reference_bpm) <= multiple * spectra.BIN_BPM
@@ -130,8 +136,11 @@ def cancel_by_colour(
         & (_line_share(reference_power, line_bpm) < MAX_REFERENCE_SHARE)
         & ~harmonic
     )
-    used = allowed & (spectra.smooth(motion_only * 1.0, 2 * COLOUR_SIGMA_S, allowed * 1.0) > 0.5)
-    return np.where(used[:, None], left, green), used
+    votes = np.zeros(len(allowed))
+    votes[judged] = np.where(motion_only, 1.0, -1.0)
+    used = allowed & (spectra.smooth(votes, 2 * COLOUR_SIGMA_S) > 0)
+    green[used] -= gain[used, None] * reference[used]
+    return used
 
 
 def _strongest(power: FloatArray) -> FloatArray:

@@ -33,11 +33,12 @@ def choose_paths(
 
 
 def _with_hysteresis(quality: FloatArray) -> IntArray:
+    if len(quality) == 1:
+        return np.zeros(quality.shape[1], dtype=np.intp)
     best = quality.argmax(axis=0)
-    beaten = (quality * SWITCH_MARGIN < quality.max(axis=0)).T.tolist()
-    serving, current = [], int(best[0])
-    for leader, losers in zip(best.tolist(), beaten, strict=True):
-        if losers[current]:
-            current = leader
-        serving.append(current)
+    beaten = (quality * SWITCH_MARGIN < quality.max(axis=0)).tolist()
+    serving = best.tolist()
+    for k in range(1, len(serving)):
+        if not beaten[serving[k - 1]][k]:
+            serving[k] = serving[k - 1]
     return np.array(serving, dtype=np.intp)

@@ -33,8 +33,8 @@ def leading_cause(light: Light, span: slice, scene: Scene, trusted: BoolArray) -
     """Return an index into QUALITY_CAUSES: the first that applies, from most to least certain."""
     windows = np.arange(len(trusted))
     served = scene.serving, windows
-    size = np.sqrt(spectra.window_mean(_by_hop(scene.wave**2))) * scene.scale
-    level = np.abs(spectra.window_mean(_by_hop(light.level[:, span])))[served]
+    size = np.sqrt(spectra.window_mean(spectra.hop_mean(scene.wave**2))) * scene.scale
+    level = np.abs(spectra.window_mean(spectra.hop_mean(light.level[:, span])))[served]
     swing = np.where(light.has_dc[scene.serving], size + scene.drift * scene.scale, 0) / (
         level + TINY
     )
@@ -69,8 +69,3 @@ def _lit_from_outside(
             strong = spectra.window_mean(hops.mean(axis=1)) > AMBIENT_OVER_LEVEL * level
             lit |= (scene.serving == path) & (varies | (strong & light.has_dc[path]))
     return lit
-
-
-def _by_hop(values: FloatArray) -> FloatArray:
-    means: FloatArray = values.reshape(*values.shape[:-1], -1, 2 * spectra.HOP).mean(axis=-1)
-    return means

@@ -10,13 +10,14 @@ import numpy as np
 from scipy import ndimage
 
 from analytics import grid
-from analytics.arrays import FloatArray
+from analytics.arrays import FloatArray, IntArray
 from analytics.optical import spectra
 
 REFRACTORY = 5  # samples either side of an upstroke: 0.2 s
 ECHO = 13  # samples after an upstroke in which its reflected wave arrives: 0.5 s
 MAX_ECHO = 0.55  # a reflected wave is less steep than this share of its beat
 MIN_UPSTROKE = 0.25  # of the steepest nearby; an early beat ejects less, but not this little
+SKIPPED = 1.65  # times the usual interval
 NEARBY = 75  # samples: holds a beat of the slowest pulse
 # Skewness of the slope is 0 for noise and for a tone, and 1 to 2 for a clean resting pulse.
 SKEW_RANGE = (0.45, 0.9)
@@ -37,7 +38,7 @@ class Rhythm:
 
 def count_upstrokes(wave: FloatArray, seen: FloatArray) -> Rhythm:
     """Read the rhythm of a band-passed upright wave; `seen` is each window's usable share."""
-    slope = np.gradient(wave.astype(np.float32))
+    slope = np.gradient(wave)
     hops = slope.reshape(-1, 2 * spectra.HOP)
     squares = hops * hops
     second = spectra.window_mean(squares.mean(axis=1, dtype=np.float64))
@@ -53,7 +54,8 @@ def count_upstrokes(wave: FloatArray, seen: FloatArray) -> Rhythm:
         nothing = np.zeros(len(seen))
         return Rhythm(nothing + spectra.RATES_BPM[0], skew, nothing + 1, nothing, nothing)
     first, stop = np.where(enough, first, 0), np.where(enough, stop, 4)
-    interval = (at[stop - 1] - at[first]) / (stop - first - 1)
+    beats = _mean_between(_beats_in(np.diff(at)), first, stop - 1) * (stop - first - 1)
+    interval = (at[stop - 1] - at[first]) / beats
     mean = _mean_between(height, first, stop)
     variance = np.maximum(_mean_between(height**2, first, stop) - mean**2, 0)
     spread = spectra.smooth(np.where(enough, np.sqrt(variance) / mean, 1.0), SIGMA_S, seen)
@@ -76,7 +78,13 @@ def _upstrokes(slope: FloatArray) -> tuple[FloatArray, FloatArray]:
     return at + 0.5 * (before - after) / (before - 2 * top + after), top
 
 
-def _mean_between(values: FloatArray, first: np.ndarray, stop: np.ndarray) -> FloatArray:
+def _beats_in(intervals: FloatArray) -> FloatArray:
+    """A beat that comes too soon ejects no blood, and shows only as a double interval."""
+    usual = ndimage.median_filter(intervals, 15, mode="mirror")
+    return np.where(intervals > SKIPPED * usual, 2.0, 1.0)
+
+
+def _mean_between(values: FloatArray, first: IntArray, stop: IntArray) -> FloatArray:
     total = np.concatenate([[0.0], np.cumsum(values)])
     mean: FloatArray = (total[stop] - total[first]) / (stop - first)
     return mean

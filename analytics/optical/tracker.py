@@ -23,9 +23,13 @@ HARMONIC_WEIGHT = 0.55  # the second harmonic is weaker, and speaks for twice th
 OVERTONE_WEIGHT = 0.5
 COUNT_WEIGHT = 2.0
 COUNT_SPREAD = 0.06  # one beat more or less in a window is about twice this
+CLEAR_LINE_SNR = 20.0  # such a line survives ectopic beats, some of which raise no pulse
+LINE_SIGMA_S = 10.0
 REGULAR = 0.07  # in sinus rhythm, successive intervals seldom differ by a larger share
 MAX_COUNT_DEPARTURE = 0.25  # further from the track than this, the count has the wrong beats
 STEP_BPM = 2.7  # typical change from one window to the next
+STRETCH = 120  # windows
+LEAD_IN = 60  # windows: the two minutes of context that any figure may depend on
 JUMP = 1e-7  # chance of any other change, so that a lost track can be regained
 
 RESTING_BPM = 78.0
@@ -58,8 +62,10 @@ def follow(scene: Scene, rhythm: Rhythm, wearer: Wearer) -> Track:
     evidence += prior(expected_bpm, wearer)
     evidence *= scene.seen[:, None]
     bpm, held = likeliest(posterior(evidence))
-    # An irregular rhythm's mean rate leaps from window to window, as no smooth track can.
+    # An irregular rhythm has no line, and its mean rate leaps as no smooth track can.
     irregular = np.clip((rhythm.irregularity - REGULAR) / REGULAR, 0, 1) * distinctness > 0.5
+    line = spectra.smooth(spectra.around(scene.snr, bpm).max(axis=0), LINE_SIGMA_S, scene.seen)
+    irregular &= line < CLEAR_LINE_SNR
     counted = irregular & (np.abs(rhythm.bpm / bpm - 1) < MAX_COUNT_DEPARTURE)
     bpm = np.clip(np.where(counted, rhythm.bpm, bpm), RATES_BPM[0], RATES_BPM[-1])
     return Track(bpm, held, expected_bpm)
@@ -127,31 +133,42 @@ def _transition() -> FloatArray:
     return symmetric
 
 
-def posterior(evidence: FloatArray) -> FloatArray:
-    """Return each rate's probability in each window, given all windows.
+_STEP = _transition().astype(np.float32)
+_NEAR = (np.abs(RATES_BPM[:, None] - RATES_BPM) <= 5.0).astype(np.float32)
 
-    The transition is symmetric, so one loop carries the forward and backward messages together.
-    """
-    likelihood = np.exp(evidence - evidence.max(axis=1, keepdims=True)).astype(np.float64)
-    both_ways = np.stack([likelihood, likelihood[::-1]], axis=1)
-    messages = np.empty_like(both_ways)
-    step = _transition()
-    belief = np.ones((2, len(RATES_BPM)))
-    for k, (message, seen) in enumerate(zip(messages, both_ways, strict=True)):
-        belief.dot(step, out=message)
-        belief = message * seen
-        if k % 8 == 0:  # often enough that nothing underflows
-            belief /= belief.sum(axis=1, keepdims=True)
-    joint: FloatArray = messages[:, 0] * messages[::-1, 1] * likelihood
+
+def posterior(evidence: FloatArray) -> FloatArray:
+    """Return each rate's probability in each window, given the windows around it."""
+    likelihood = np.exp(evidence - evidence.max(axis=1, keepdims=True))
+    joint: FloatArray = likelihood * _predicted(likelihood) * _predicted(likelihood[::-1])[::-1]
     joint /= joint.sum(axis=1, keepdims=True)
     return joint
 
 
+def _predicted(likelihood: FloatArray) -> FloatArray:
+    """Return what the earlier windows say of each one. Reversed, it gives what the later say.
+
+    Stretches are filtered side by side, each from a lead-in long enough to forget its start.
+    """
+    windows, states = likelihood.shape
+    length = min(STRETCH, windows)
+    stretches = -(-windows // length)
+    lead = LEAD_IN if stretches > 1 else 0
+    padded = np.ones((lead + stretches * length, states), dtype=np.float32)
+    padded[lead : lead + windows] = likelihood
+    predicted = np.empty((lead + length, stretches, states), dtype=np.float32)
+    belief, total = np.ones((stretches, states), np.float32), np.ones((states, 1), np.float32)
+    for k, message in enumerate(predicted):
+        belief.dot(_STEP, out=message)
+        belief = message * padded[k::length][:stretches]
+        belief /= belief.dot(total)
+    return predicted[lead:].transpose(1, 0, 2).reshape(-1, states)[:windows]
+
+
 def likeliest(probability: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Return the mean of the posterior's main peak, and the probability within 5 bpm of it."""
-    near = np.abs(RATES_BPM[:, None] - RATES_BPM) <= 5.0
-    mass = probability @ near
+    mass = probability @ _NEAR
     windows = np.arange(len(probability))
     peak = mass.argmax(axis=1)
-    held = mass[windows, peak]
-    return (probability * near[peak]) @ RATES_BPM / held, held
+    held = mass[windows, peak].astype(np.float64)
+    return (probability * _NEAR[peak]) @ RATES_BPM / held, held
