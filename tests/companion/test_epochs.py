@@ -113,3 +113,13 @@ def test_real_recordings_are_small_and_lose_nothing(corpus, data_set):
         np.testing.assert_allclose(joined(epochs, name), channel.samples, rtol=2**-23)
     samples, zstd_bytes, *_ = measure(recording)
     assert zstd_bytes / samples <= 1.2
+
+
+def test_calibrated_levels_that_miss_zero_keep_their_counts_and_pack_as_small():
+    counts = np.cumsum(COUNTS // 8)
+    values = ((counts + 0.37) * 0.0031).astype(np.float32).astype(float)
+    values[7] = np.nan
+    calibrated, whole = (Recording({"gyro_x": Channel(each, 25)}) for each in (values, counts))
+    back = joined(sent(calibrated), "gyro_x")
+    np.testing.assert_allclose(back, values, rtol=2**-23, atol=0.0031 / 2**16)
+    assert measure(calibrated)[1] < 1.2 * measure(whole)[1]
