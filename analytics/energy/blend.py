@@ -1,5 +1,6 @@
 """Blend the estimates from pace, movement and pulse, each weighed by how far it can be trusted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,6 +28,8 @@ TYPICAL_MET = {
     "walk": 3.2, "run": 9.0, "stairs_up": 8.0, "stairs_down": 3.5, "cycle": 6.5, "swim": 6.5,
 }  # fmt: skip
 IDLE_MET, IDLE = 1.2, 0.2  # the guess for a wearer of whom nothing else is known
+# Scatter among the estimates, and what it leaves of the confidence. Some is to be expected.
+DISAGREEMENT = ((0.15, 0.6), (1.0, 0.5))
 
 LOW_TO_HIGH_RESERVE = (0.2, 0.35)  # about 92 to 108 bpm at 40: below, a pulse says little
 DOUBTFUL_TO_TRUSTED = (0.4, 0.8)  # a pulse less sure than this may be the cadence, or noise
@@ -61,13 +64,7 @@ def add_energy(result: Result, wearer: Wearer) -> Result:
     has_movement = movement.weight > 0
     movement_weight = movement.weight * np.where(propelled, 1.0, 1 - effort)
     pulse_weight = pulse.weight * np.where(has_movement & ~propelled, effort, 1.0)
-    weights = np.array([pace.weight, movement_weight, pulse_weight])
-    total = weights.sum(axis=0)
-    shares = weights / np.where(total > 0, total, 1.0)
-    estimates = (pace, movement, pulse)
-    met = (shares * np.nan_to_num([each.met for each in estimates])).sum(axis=0)
-    confidence = (shares * [each.confidence for each in estimates]).sum(axis=0)
-    met[total == 0], confidence[total == 0] = IDLE_MET, IDLE
+    met, confidence = _blend((pace, movement, pulse), (pace.weight, movement_weight, pulse_weight))
 
     carried = doing["vehicle"] | doing["lift"]
     off = (worn.value == 0) & ~propelled
@@ -84,6 +81,19 @@ def add_energy(result: Result, wearer: Wearer) -> Result:
     added = np.minimum(climb.met, met - 1) * resting
     climbing = Series(t, added, np.minimum(climb.confidence, energy.confidence))
     return replace(result, climb_kcal_per_min=climbing.withheld(unsampled | np.isnan(added)))
+
+
+def _blend(
+    estimates: Sequence[_Estimate], weights: Sequence[FloatArray]
+) -> tuple[FloatArray, FloatArray]:
+    """Return the weighted mean, as sure as its leading estimate unless the others disagree."""
+    total = np.sum(weights, axis=0)
+    shares = np.array(weights) / np.where(total > 0, total, 1.0)
+    mets = np.nan_to_num([each.met for each in estimates])
+    met = np.where(total > 0, (shares * mets).sum(axis=0), IDLE_MET)
+    scatter = (shares * np.abs(mets - met)).sum(axis=0) / np.maximum(met, 1.0)
+    leading = np.choose(shares.argmax(axis=0), [each.confidence for each in estimates])
+    return met, np.where(total > 0, leading * np.interp(scatter, *DISAGREEMENT), IDLE)
 
 
 def _from_pace(
@@ -121,9 +131,12 @@ def _from_pace(
         *[PEDALS_OR_STROKES * rhythm] * 2,
     ]
     met, confidence = np.select(cases, costs, np.nan), np.select(cases, trust, 0.0)
+    # A sensor on the bicycle that sees no turns is coasting. Elsewhere, the pace is just unseen.
+    paceless = ~(cadence.value > 0) & ~(speed.value > 0)
+    labelled = doing["stated"] | doing["swim"] | (doing["cycle"] & (result.placement != "bicycle"))
     for label, typical in TYPICAL_MET.items():
-        stated = doing[label] & doing["stated"] & ~(cadence.value > 0) & ~(speed.value > 0)
-        met[stated], confidence[stated] = typical, BY_LABEL
+        guessed = doing[label] & labelled & paceless
+        met[guessed], confidence[guessed] = typical, BY_LABEL
 
     uphill = np.where(stairs, rise_m_s > 0, grade.value > 0)
     climb = np.where(on_foot & np.isnan(grade.value), np.nan, np.where(uphill, slope, 0.0))

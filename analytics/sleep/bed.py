@@ -10,7 +10,7 @@ import numpy as np
 
 from analytics.arrays import BoolArray, IntArray, paint, runs
 from analytics.series import Span
-from analytics.sleep.epochs import EPOCH_S
+from analytics.sleep.epochs import EPOCH_S, MAX_SPOT_GAP, bridged
 from analytics.sleep.evidence import Evidence
 
 MINUTE = round(60 / EPOCH_S)  # lengths here are in epochs
@@ -31,11 +31,15 @@ MIN_STIRS, MIN_STIRS_PER_HOUR = 3, 1.0  # a table gets the odd knock; a sleeper 
 MAX_SLEEPING_BPM = 110.0
 MIN_PULSE_SHARE = 0.25
 CONTEXT = 60 * MINUTE
+MIN_READINGS = 4
 RECOVERY = 4 * MINUTE  # the pulse is still raised this long after walking
 # How far the pulse must sink below its waking level, by the length of the quiet. Just sitting
 # still lowers it by a few percent.
 REQUIRED_FALL = ((MIN_SLEEP, HOUR, NIGHT), (0.12, 0.10, 0.03))
-SAME_SLEEP_RISE = 1.06  # a spell whose low pulse is further above the night's is not part of it
+# A spell is part of a night if its low pulse is within this ratio of the night's, or within the
+# wider one if it is long or only tossing and turning lies between them.
+SAME_SLEEP_RISE, LIKELY_SLEEP_RISE = 1.06, 1.2
+MAX_TOSSING = 20 * MINUTE
 
 MAX_SETTLING, MAX_LINGERING = 25 * MINUTE, 15 * MINUTE  # awake in bed, before and after
 RESTLESS_SHARE = 0.6
@@ -90,28 +94,36 @@ def _chains(day: Evidence, spells: list[Spell]) -> list[list[Spell]]:
 
 def _without_awake_ends(day: Evidence, chain: list[Spell]) -> list[Spell]:
     """Drop the evening on the sofa and the quiet breakfast from either end of a sleep."""
-    main = max(chain, key=lambda spell: _sleep_likeness(day, spell))
-    asleep_bpm = _pulse(day, *main, 50)
+    main = max(range(len(chain)), key=lambda index: _sleep_likeness(day, chain[index]))
+    ends = [main, main]
+    for side, outwards in enumerate((range(main - 1, -1, -1), range(main + 1, len(chain)))):
+        for index in outwards:
+            if _continues(day, chain[index], chain[ends[side]], chain[main]):
+                ends[side] = index
+    return chain[ends[0] : ends[1] + 1]
 
-    def belongs(spell: Spell) -> bool:
-        first, stop = spell
-        between = slice(min(stop, main[1]), max(first, main[0]))
-        low_bpm = _pulse(day, first, stop, 20)
-        if spell == main or low_bpm <= SAME_SLEEP_RISE * asleep_bpm:
-            return True
-        if stop - first >= LONG:
-            return low_bpm <= SAME_SLEEP_RISE**3 * asleep_bpm or np.isnan(low_bpm + asleep_bpm)
-        stirs_like_sleep = stop - first >= 3 * MIN_SPELL and _stirs(day, first, stop) >= 2
-        if np.isnan(low_bpm + asleep_bpm):
-            return stirs_like_sleep
-        return (
-            stirs_like_sleep
-            and not day.up[between].any()
-            and low_bpm <= SAME_SLEEP_RISE**2 * asleep_bpm
-        )
 
-    kept = [index for index, spell in enumerate(chain) if belongs(spell)]
-    return chain[kept[0] : kept[-1] + 1]
+def _continues(day: Evidence, spell: Spell, inner: Spell, main: Spell) -> bool:
+    """Say whether a spell is more of the same sleep as `inner`, the nearest one known to be."""
+    first, stop = spell
+    between = slice(min(stop, inner[1]), max(first, inner[0]))
+    # The pulse sinks through the night, so the nearest hour is the fairer comparison.
+    near = (
+        (inner[0], min(inner[1], inner[0] + HOUR))
+        if first < inner[0]
+        else (max(inner[0], inner[1] - HOUR), inner[1])
+    )
+    rise = _pulse(day, *spell, 20) / np.fmax(_pulse(day, *near, 50), _pulse(day, *main, 50))
+    stayed_in_bed = (
+        main[1] - main[0] >= HOUR
+        and between.stop - between.start <= MAX_TOSSING
+        and not (day.up | day.busy | _holes(day))[between].any()
+    )
+    if stayed_in_bed or stop - first >= LONG:
+        return not rise > LIKELY_SLEEP_RISE
+    if np.isnan(rise):
+        return stop - first >= 2 * MIN_SPELL and _stirs(day, first, stop) >= 2
+    return bool(rise <= SAME_SLEEP_RISE)
 
 
 def _sleep_likeness(day: Evidence, spell: Spell) -> float:
@@ -127,24 +139,21 @@ def _is_sleep(day: Evidence, spells: list[Spell]) -> bool:
     length = _longest(quiet, ~day.up)
     if length < MIN_SLEEP or _longest(quiet, ~day.stirring) < MIN_UNBROKEN:
         return False
+    stirs = sum(_stirs(day, *spell) for spell in spells)
+    turns_over = stirs >= max(MIN_STIRS, MIN_STIRS_PER_HOUR * int(quiet.sum()) / HOUR)
     if not _has_pulse(day, first, stop):
-        stirs = sum(_stirs(day, *spell) for spell in spells)
-        return length >= LONG and stirs >= max(MIN_STIRS, MIN_STIRS_PER_HOUR * quiet.sum() / HOUR)
+        return length >= LONG and turns_over
     low_bpm = _pulse(day, first, stop, 20)
     if low_bpm > MAX_SLEEPING_BPM:
         return False
-    waking = [
-        _waking_pulse(day, a, b) for a, b in ((first - CONTEXT, first), (stop, stop + CONTEXT))
-    ]
-    known = [bpm for bpm in waking if not np.isnan(bpm)]
-    if length >= NIGHT and len(known) < 2:
-        return True
-    if not known:
+    sides = ((first - CONTEXT, first), (stop, stop + CONTEXT))
+    waking = [bpm for side in sides if not np.isnan(bpm := _waking_pulse(day, *side))]
+    if length >= NIGHT and (turns_over or len(waking) < 2):
+        return True  # whatever the pulse, which drink or a fever keeps up
+    if not waking:
         return length >= LONG
-    # A nap must be lower than both sides, or resting after exercise would pass. A night need only
-    # be lower than one, since drink or a fever keeps the pulse up.
-    awake_bpm = max(known) if length >= NIGHT else min(known)
-    return bool(1 - low_bpm / awake_bpm >= np.interp(length, *REQUIRED_FALL))
+    # It must be lower than on both sides, or resting after exercise would pass.
+    return bool(1 - low_bpm / min(waking) >= np.interp(length, *REQUIRED_FALL))
 
 
 def _longest(counted: BoolArray, unbroken: BoolArray) -> int:
@@ -161,7 +170,7 @@ def _stirs(day: Evidence, first: int, stop: int) -> int:
 
 
 def _has_pulse(day: Evidence, first: int, stop: int) -> bool:
-    return bool(np.isfinite(day.bpm[first:stop]).mean() >= MIN_PULSE_SHARE)
+    return bool(np.isfinite(bridged(day.bpm[first:stop], MAX_SPOT_GAP)).mean() >= MIN_PULSE_SHARE)
 
 
 def _pulse(day: Evidence, first: int, stop: int, percentile: float) -> float:
@@ -175,7 +184,7 @@ def _waking_pulse(day: Evidence, first: int, stop: int) -> float:
     active = np.flatnonzero(day.up)
     calm = ~paint(active, active + RECOVERY + 1, len(day.bpm)) & np.isfinite(day.bpm)
     bpm = day.bpm[max(first, 0) : stop][calm[max(first, 0) : stop]]
-    return float(np.median(bpm)) if len(bpm) >= 3 * MINUTE else np.nan
+    return float(np.median(bpm)) if len(bpm) >= MIN_READINGS else np.nan
 
 
 def _widened(day: Evidence, first: int, stop: int) -> Spell:

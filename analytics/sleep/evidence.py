@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import binary_opening
+from scipy.ndimage import binary_opening, convolve1d
 
 from analytics.arrays import BoolArray, FloatArray, paint, runs
 from analytics.series import Series, Span
 from analytics.sleep.epochs import EPOCH_S, around, epoch_means
+from analytics.sleep.features import PLAUSIBLE_BPM
 
 AFOOT = ("walk", "run", "stairs_up", "stairs_down")
 AWAY = ("vehicle", "lift", "cycle", "swim")
-MIN_ACTIVE_S = 5.0  # of an epoch; less may be a kick or a turn that was taken for steps
-BUSY_S, MIN_BUSY_EPOCHS = 27.0, 3  # shifting in bed doesn't fill a minute and a half
+MIN_ACTIVE_S = 9.0  # in an epoch and its neighbours; less may be a turn in bed taken for steps
+BUSY_S, MIN_BUSY_EPOCHS = 29.0, 4  # shifting in bed doesn't fill two minutes
 STIR_COUNT = 10.0  # milli-g seconds: more than a finger's twitch, less than moving a hand
 MIN_PULSE_CONFIDENCE = 0.5  # a half-minute's mean need only be likelier right than wrong
 MAX_LIFELESS_S = 7200.0  # no sleeper goes two hours without stirring
@@ -48,17 +49,21 @@ class Evidence:
         def means(series: Series) -> FloatArray:
             return epoch_means(series.t - start, series.value, count)
 
-        def during(labels: Sequence[str], least_s: float = MIN_ACTIVE_S) -> BoolArray:
-            spans = [span for span in activities if span.label in labels]
-            return seconds_covered(spans, start, count) >= least_s
+        def seconds(labels: Sequence[str]) -> FloatArray:
+            return seconds_covered([s for s in activities if s.label in labels], start, count)
+
+        def during(labels: Sequence[str]) -> BoolArray:
+            each = seconds(labels)
+            return (each > 0) & (convolve1d(each, np.ones(3), mode="constant") >= MIN_ACTIVE_S)
 
         counts = means(movement)
         bpm = means(heart_rate.where(heart_rate.confidence >= MIN_PULSE_CONFIDENCE))
+        bpm[(bpm < PLAUSIBLE_BPM[0]) | (bpm > PLAUSIBLE_BPM[1])] = np.nan
         off = (means(worn) < 0.5) | _lifeless(counts, bpm)
         counts[off] = bpm[off] = np.nan
         sure = epoch_means(movement.t - start, movement.confidence, count)
         sampled = np.where(np.isnan(counts), 0.0, sure)
-        busy = binary_opening(during(["other"], BUSY_S), np.ones(MIN_BUSY_EPOCHS, dtype=bool))
+        busy = binary_opening(seconds(["other"]) >= BUSY_S, np.ones(MIN_BUSY_EPOCHS, dtype=bool))
         return cls(start, counts, sampled, bpm, during(AFOOT), during(AWAY), busy)
 
     @property

@@ -10,23 +10,29 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from analytics.arrays import BoolArray, FloatArray, IntArray
-from analytics.sleep.epochs import after, around, before
+from analytics.sleep.epochs import MAX_SPOT_GAP, after, around, before, bridged
 
-SENSED = ("neither", "movement", "pulse", "both")
+# A spot pulse is read every few minutes, so it shows the level but not the variation.
+SENSED = ("neither", "movement", "pulse", "both", "spot_pulse", "movement_and_spot_pulse")
 
 SMOOTHING = 50 / 30  # the counts that the model learnt from had a Gaussian of 50 s applied
 NOISE_PERCENTILE = 20  # anyone in bed lies still for a fifth of the time
+NOISE_REACH = 10.0  # skewed noise reaches this many times further above that level than below it
 RESTLESS_PERCENTILE = 90  # of the scales tried, this one carried best from person to person
 # A very still night must not magnify its twitches, so the scale is at least these shares of the
 # 98th percentile and of the largest count.
 LEAST_SCALE = (0.1, 0.002)
-MIN_CONTRAST = 3.0  # counts that never rise this far over their floor may be all noise or all motion
+MIN_CONTRAST = (
+    3.0  # counts that never rise this far over their floor may be all noise or all motion
+)
+GLITCH = 20.0  # times a large movement: more is a knock or a faulty reading
+SUSTAINED_SHARE = 0.9  # of the epochs in ten minutes; no sleeper keeps moving like that
 TWITCH, TURN = 0.1, 1.0  # movements, on that scale
 LONG_STILL = 120  # stillness beyond an hour says nothing more
 PLAUSIBLE_BPM = (25.0, 230.0)
 PULSE_TREND = 90  # the pulse sinks over hours whatever the stage
 STEADY_PERCENT = 0.3  # a pulse that varies less than this is only being rounded
-MIN_PULSE_SHARE = 0.25  # of the surrounding minutes; with less, its variation can't be seen
+MIN_PULSE_SHARE = 0.35  # of the surrounding minutes; with less, its variation can't be seen
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,17 +42,21 @@ class Features:
     sensed: IntArray  # for each epoch, an index into SENSED
 
 
-def features(counts: FloatArray, bpm: FloatArray) -> Features:
+def features(counts: FloatArray, bpm: FloatArray, first_epoch: int = 0) -> Features:
     """Describe each epoch of one time in bed, given its movement count and mean heart rate."""
     movement = _scaled(counts)
     bpm = np.where((bpm >= PLAUSIBLE_BPM[0]) & (bpm <= PLAUSIBLE_BPM[1]), bpm, np.nan)
     has_movement = np.isfinite(movement)
-    has_pulse = around(np.isfinite(bpm).astype(np.float64), 3) > MIN_PULSE_SHARE
-    columns = _of_time(len(counts))
+    is_spot = around(np.isfinite(bpm).astype(np.float64), 4) < MIN_PULSE_SHARE
+    bpm = bridged(bpm, MAX_SPOT_GAP)
+    has_pulse = np.isfinite(bpm)
+    columns = _of_time(len(counts), first_epoch)
     for group, known in ((_of_movement(movement), has_movement), (_of_pulse(bpm), has_pulse)):
         columns |= {name: np.where(known, column, 0.0) for name, column in group.items()}
     values = np.nan_to_num(np.column_stack(list(columns.values())))
-    return Features(tuple(columns), values, (has_movement + 2 * has_pulse).astype(np.intp))
+    return Features(
+        tuple(columns), values, (has_movement + 2 * has_pulse * (1 + is_spot)).astype(np.intp)
+    )
 
 
 def _scaled(counts: FloatArray) -> FloatArray:
@@ -58,17 +68,24 @@ def _scaled(counts: FloatArray) -> FloatArray:
     floor = np.percentile(counts[known], NOISE_PERCENTILE)
     if MIN_CONTRAST * abs(floor) > 1:
         return np.full(len(counts), np.nan)
-    # Noise scatters as far above its floor as below it, and further.
-    noise = min(abs(floor), 4 * (floor - np.percentile(counts[known], 2)))
+    noise = NOISE_REACH * float(floor - np.percentile(counts[known], 2))
     counts = np.maximum(counts - floor - noise, 0.0)
+    if (moved := counts[counts > 0]).size:
+        counts = np.minimum(counts, GLITCH * np.percentile(moved, 97))
     counts = around(counts, max(0.3, _smoothing_needed(counts[known])))
-    known = np.isfinite(counts)
-    scale = max(
-        np.percentile(counts[known], RESTLESS_PERCENTILE),
-        np.max(LEAST_SCALE * np.percentile(counts[known], (98, 100))),
-        4 * noise,
+    scale = _scale(counts[np.isfinite(counts)], noise)
+    # Hours of lying awake would set a scale on which they look ordinary, so leave them out.
+    settled = (
+        around(np.where(np.isnan(counts), np.nan, counts > TWITCH * scale / 2), 8) < SUSTAINED_SHARE
     )
-    return counts / float(scale) if scale > 0 else counts
+    if (settled := settled & np.isfinite(counts)).any():
+        scale = _scale(counts[settled], noise) or scale
+    return counts / scale if scale > 0 else counts
+
+
+def _scale(counts: FloatArray, noise: float) -> float:
+    restless, *large = np.percentile(counts, (RESTLESS_PERCENTILE, 98, 100))
+    return float(max(restless, *np.multiply(LEAST_SCALE, large), noise))
 
 
 def _smoothing_needed(counts: FloatArray) -> float:
@@ -86,15 +103,15 @@ def _smoothing_needed(counts: FloatArray) -> float:
     return float(np.sqrt(max(0.0, SMOOTHING**2 - variance)))
 
 
-def _of_time(count: int) -> dict[str, FloatArray]:
-    epoch = np.arange(count, dtype=np.float64)
+def _of_time(count: int, first_epoch: int) -> dict[str, FloatArray]:
+    epoch = first_epoch + np.arange(count, dtype=np.float64)
     return {
         "constant": np.ones(count),
         "hours": np.minimum(epoch / 120, 8.0),
         "settling": np.exp(-epoch / 30),
         "first_hour": np.exp(-epoch / 120),
         "first_deep_sleep": np.exp(-(((epoch - 100) / 50) ** 2)),
-        "ending": np.exp(-epoch[::-1] / 20),
+        "ending": np.exp((epoch - epoch[-1]) / 20),
     }
 
 

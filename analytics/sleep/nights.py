@@ -19,12 +19,13 @@ MIN_AWAKENING_S = 120.0  # anything shorter is turning over, which nobody rememb
 SURELY_AWAKE = 30.0  # log-odds, for steps and for the wearer's own word
 # The model knows movement only against the rest of the night; here its scale is known, so minutes
 # of constant stirring count as wake even if they fill the night.
-LIKELY_AWAKE, RESTLESS_SIGMA = 3.0, 4.0
+LIKELY_AWAKE, RESTLESS_SIGMAS = 3.0, (4.0, 12.0)
+SETUP_EPOCHS = 12  # the nights that the model learnt from begin six minutes before they are scored
 MAX_COUNT = 2000.0  # a full turn in bed; a walk's far larger count would shrink all the rest
 STATED, STATED_UNSEEN = 0.95, 0.5  # a stated time in bed is sure, but not the sleep within it
 SPARSE_COST = 0.15  # of the confidence, for a sensor that sees next to nothing of each minute
 # With no pulse, deep and REM sleep follow the hour more than the sleeper. Agreement beyond chance
-# halves, though the share of epochs that are right falls by less.
+# halves, though the share of epochs that are right falls by less. A spot pulse is halfway.
 PULSELESS = 0.6
 
 
@@ -100,13 +101,15 @@ def _cut(bed: Span, awake: Sequence[Span]) -> list[Span]:
 
 
 def _describe(bed: Span, seen: Evidence, awake: Sequence[Span]) -> Sleep:
-    night = features(np.minimum(seen.counts, MAX_COUNT), seen.bpm)
+    night = features(np.minimum(seen.counts, MAX_COUNT), seen.bpm, SETUP_EPOCHS)
     count, sensed = len(night.sensed), night.sensed > 0
     up = seen.up | (seconds_covered(awake, seen.start, count) >= EPOCH_S / 2)
     if not (sensed.any() or up.any() or seen.stirring.any()):
         return _figures(bed, [], STATED_UNSEEN, 0.0)
     edges = np.clip(seen.start + EPOCH_S * np.arange(count + 1), bed.start, bed.end)
-    restless = seen.stirring_share(RESTLESS_SIGMA) > RESTLESS_SHARE
+    restless = np.any(
+        [seen.stirring_share(each) > RESTLESS_SHARE for each in RESTLESS_SIGMAS], axis=0
+    )
     wakeful = np.where(up, SURELY_AWAKE, LIKELY_AWAKE * restless)
     stages = stage_spans(edges, *FITTED.stages(night, wakeful), sensed | up)
 
@@ -118,7 +121,7 @@ def _describe(bed: Span, seen: Evidence, awake: Sequence[Span]) -> Sleep:
     else:
         confidence = bed.confidence * coverage
     agreement = sum(s.confidence * (s.end - s.start) for s in stages) / (bed.end - bed.start)
-    with_pulse = float(np.mean(night.sensed >= 2))
+    with_pulse = float(np.mean(np.choose(night.sensed // 2, (0.0, 1.0, 0.5))))
     agreement *= PULSELESS + (1 - PULSELESS) * with_pulse
     return _figures(bed, stages, confidence, agreement * confidence)
 

@@ -6,7 +6,7 @@ from analytics.arrays import BoolArray, FloatArray, IntArray
 from analytics.recording import Channel
 from analytics.series import Span
 from analytics.sleep import weights
-from analytics.sleep.epochs import EPOCH_S, epoch_count, per_epoch
+from analytics.sleep.epochs import EPOCH_S, MAX_SPOT_GAP, bridged, epoch_count, per_epoch
 from analytics.sleep.features import FEATURE_NAMES, features
 from analytics.sleep.model import STAGES, StageModel
 
@@ -40,7 +40,10 @@ def stage_with(model: StageModel, movement: Channel, heart_rate: Channel) -> lis
     count = epoch_count(duration_s)
     if not count:
         return []
-    night = features(per_epoch(movement, count), per_epoch(heart_rate, count))
+    counts = per_epoch(movement, count)
+    if movement.hz * EPOCH_S < 1:
+        counts = bridged(counts, MAX_SPOT_GAP)
+    night = features(counts, per_epoch(heart_rate, count))
     if not night.sensed.any():
         return []
     edges = np.minimum(np.arange(count + 1) * EPOCH_S, duration_s)

@@ -11,6 +11,7 @@ from analytics.series import UNKNOWN, Figure, Series, Span
 from analytics.workouts.sessions import Session, find_sessions, seconds
 
 HIGH_BPM = 115.0  # about 64% of a 40-year-old's maximum, where moderate exercise begins
+TICK_S = 2.0  # what a lone point of a series stands for
 MIN_PULSE_CONFIDENCE = 0.5
 MIN_PACE_DISTANCE_M = 20.0  # over less, a pace is all rounding
 LAP_SLACK_S = 15.0  # the last length ends in a glide, after the last stroke
@@ -57,62 +58,52 @@ def find_workouts(
     what was sampled, and what wasn't lowers their confidence. A span with a confidence of exactly 1
     was stated by the wearer, so such a run, ride or swim counts whatever its length.
     """
-    workouts = []
-    for session in find_sessions(activities, heart_rate, high_bpm):
-        whole = [Span(session.start, session.end, session.label)]
+    bounds = np.array([(span.start, span.end) for span in activities]).reshape(-1, 2)
+
+    def measure(session: Session) -> Workout:
+        label, whole = session.label, [Span(session.start, session.end, session.label)]
         moving_s = seconds(session.moving)
-        sampled_s = _sampled_s(session, activities)
-        coverage = min(1.0, sampled_s / moving_s)
-        swim, on_foot = session.label == "swim", session.label not in ("swim", "cycle")
-        cycles = _during(steps if on_foot else strokes if swim else rotations, whole)
+        sampled_s = min(moving_s, _sampled_s(session, bounds))
+        coverage = sampled_s / moving_s
+        on_foot = label not in ("swim", "cycle")
+        cycles = _during({"swim": strokes, "cycle": rotations}.get(label, steps), whole)
         count = _total(cycles, np.ones(len(cycles)), coverage)
         distance_m, timed_s = _total(cycles, cycles.value, coverage), sampled_s
         if distance_m.value is None:
             distance_m, timed_s = _integral(speed, session.moving)
-        if not distance_m.value or session.label == "other":
+        if not distance_m.value or label == "other":
             distance_m = UNKNOWN
-        by_wheel = session.label == "cycle" and bool((cycles.value < MAX_WHEEL_M).all())
+        by_wheel = label == "cycle" and bool((cycles.value < MAX_WHEEL_M).all())
+        rhythmic = sampled_s > 0 and label != "other" and not by_wheel
         rises = _during(rise, whole) if on_foot else Series.empty()
-        lengths = _lengths(laps, session) if swim else Series.empty()
-        kcal_seconds, _ = _integral(kcal_per_min, whole)
+        lengths = _lengths(laps, session) if label == "swim" else Series.empty()
         mean_bpm, max_bpm = _pulse(heart_rate, whole)
-        workouts.append(
-            Workout(
-                start=session.start,
-                end=session.end,
-                label=session.label,
-                confidence=session.confidence * (1 + coverage) / 2,
-                moving_s=moving_s,
-                distance_m=distance_m,
-                pace_s_per_km=_pace(distance_m, timed_s),
-                heart_rate=mean_bpm,
-                max_heart_rate=max_bpm,
-                climb_m=_total(rises, np.maximum(rises.value, 0), coverage),
-                calories=_scaled(kcal_seconds, 1 / 60),
-                steps=count if on_foot else UNKNOWN,
-                cadence=UNKNOWN
-                if by_wheel or session.label == "other"
-                else _scaled(count, 60 / sampled_s),
-                strokes=count if swim else UNKNOWN,
-                laps=_total(lengths, np.ones(len(lengths)), coverage),
-                lap_times_s=lengths.value[np.isfinite(lengths.value)].tolist(),
-            )
+        return Workout(
+            start=session.start,
+            end=session.end,
+            label=label,
+            confidence=session.confidence * (1 + coverage) / 2,
+            moving_s=moving_s,
+            distance_m=distance_m,
+            pace_s_per_km=_pace(distance_m, timed_s),
+            heart_rate=mean_bpm,
+            max_heart_rate=max_bpm,
+            climb_m=_total(rises, np.maximum(rises.value, 0), coverage),
+            calories=_scaled(_integral(kcal_per_min, whole)[0], 1 / 60),
+            steps=count if on_foot else UNKNOWN,
+            cadence=_scaled(count, 60 / sampled_s) if rhythmic else UNKNOWN,
+            strokes=count if label == "swim" else UNKNOWN,
+            laps=_total(lengths, np.ones(len(lengths)), coverage),
+            lap_times_s=lengths.value[np.isfinite(lengths.value)].tolist(),
         )
-    return workouts
+
+    return [measure(session) for session in find_sessions(activities, heart_rate, high_bpm)]
 
 
-def _sampled_s(session: Session, activities: Sequence[Span]) -> float:
+def _sampled_s(session: Session, activity_bounds: FloatArray) -> float:
     """Return the moving time less the holes that were bridged."""
-    starts, ends = np.array([(span.start, span.end) for span in activities]).T
-    return sum(
-        min(
-            span.end - span.start,
-            float(
-                (np.clip(ends, span.start, span.end) - np.clip(starts, span.start, span.end)).sum()
-            ),
-        )
-        for span in session.moving
-    )
+    clipped = (np.clip(activity_bounds, span.start, span.end) for span in session.moving)
+    return float(sum(np.diff(bounds).sum() for bounds in clipped))
 
 
 def _during(series: Series, spans: Sequence[Span]) -> Series:
@@ -136,7 +127,7 @@ def _total(events: Series, amounts: FloatArray, coverage: float) -> Figure:
 def _seconds_within(series: Series, spans: Sequence[Span]) -> FloatArray:
     """Return how much of the spans each known point of a regular series stands for."""
     gaps = np.diff(series.t)
-    step_s = float(gaps[gaps > 0].min()) if (gaps > 0).any() else 2.0
+    step_s = float(np.percentile(gaps, 10)) if len(gaps) else TICK_S
     edges = np.ravel([(span.start, span.end) for span in spans])
     elapsed = np.repeat(np.cumsum([0.0, *(edges[1::2] - edges[::2])]), 2)[1:-1]
     before, after = (np.interp(series.t + side * step_s / 2, edges, elapsed) for side in (-1, 1))

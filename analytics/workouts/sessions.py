@@ -35,8 +35,8 @@ KINDS = (
     ),  # rests at the wall
     _Kind("cycle", ("cycle",), ("cycle",), 300, 0.4, 300, 300, may_be_stated=True),  # coasting
     _Kind("run", ("run",), ON_FOOT, 230, 0.2, 180, 330, may_be_stated=True),  # walk-run intervals
-    _Kind("stairs", STAIRS, ON_FOOT, 300, 0.5, 90, 120),  # landings, and a lift back down
     _Kind("walk", ON_FOOT, ON_FOOT, 590, 0.65, 150, 150),  # the longest wait at a crossing
+    _Kind("stairs", STAIRS, ON_FOOT, 300, 0.5, 90, 120),  # landings, and a lift back down
 )
 EFFORT = _Kind("other", ("other",), ("other",), 600, 0.5, 180, 180)  # rests between sets
 
@@ -70,12 +70,18 @@ def find_sessions(activities: Sequence[Span], heart_rate: Series, high_bpm: floa
             for core in _sustained(kind, chain):
                 inside = [s for s in moving if core[0].start <= s.start < core[-1].end]
                 sure = sum(s.confidence * (s.end - s.start) for s in core) / seconds(core)
-                sessions.append(Session(kind.label, inside, min(sure, 1.0)))
+                sessions.append(Session(_label(kind, core), inside, min(sure, 1.0)))
     return sorted(sessions, key=lambda session: session.start)
 
 
 def seconds(spans: Sequence[Span]) -> float:
     return sum((span.end - span.start for span in spans), 0.0)
+
+
+def _label(kind: _Kind, core: list[Span]) -> str:
+    """A steep stretch is part of its walk, but a walk spent mostly on stairs is a climb."""
+    on_stairs_s = seconds([span for span in core if span.label in STAIRS])
+    return "stairs" if on_stairs_s > seconds(core) / 2 else kind.label
 
 
 def _overlap(span: Span, other: Span | Session) -> bool:
@@ -109,11 +115,9 @@ def _chains(kind: _Kind, moving: list[Span], walls: list[Span]) -> Iterator[list
     """Group the spans that a kind is made of, wherever only a short break lies between them."""
     chain: list[Span] = []
     parted = False
-    for previous, span in pairwise([None, *moving]):
-        assert span is not None
-        if previous is not None:
-            pause = Span(previous.end, span.start, "pause")
-            parted |= seconds([pause]) > kind.max_pause_s or any(_overlap(pause, w) for w in walls)
+    for index, span in enumerate(moving):
+        pause = Span(moving[index - 1].end if index else span.start, span.start, "pause")
+        parted |= seconds([pause]) > kind.max_pause_s or any(_overlap(pause, w) for w in walls)
         if span.label not in kind.made_of:
             continue
         if chain and (parted or span.start - chain[-1].end > kind.max_break_s):

@@ -24,6 +24,7 @@ RIDGE = 3000.0  # on standardised weights, against some 15,000 epochs
 # this power lets short awakenings through; both figures were chosen by cross-validation.
 SOFTENING = 0.6
 ITERATIONS = 25
+SPOT_EPOCHS = (6, 10, 20)  # a pulse every 3, 5 or 10 minutes, in turn from night to night
 NUDGE = 1e-5
 
 
@@ -57,14 +58,19 @@ def fit(cases: Sequence[Case]) -> StageModel:
     return StageModel(transitions, np.array(weights), np.array(balance))
 
 
-def _night(case: Case, sensors: str) -> Features:
+def _night(case: Case, sensors: str, index: int = 0) -> Features:
+    """Describe a night as a tracker with only these sensors would have seen it."""
     count = epoch_count(case.recording.duration_s)
     counts, bpm = (
-        per_epoch(case.recording.channels[name], count)
-        if sensors in (sensor, "both")
-        else np.full(count, np.nan)
-        for name, sensor in (("activity_count", "movement"), ("heart_rate", "pulse"))
+        per_epoch(case.recording.channels[name], count) for name in ("activity_count", "heart_rate")
     )
+    pulse, has_movement = divmod(SENSED.index(sensors), 2)
+    if not has_movement:
+        counts[:] = np.nan
+    if pulse == 0:
+        bpm[:] = np.nan
+    elif pulse == 2:
+        bpm[np.arange(count) % SPOT_EPOCHS[index % len(SPOT_EPOCHS)] > 0] = np.nan
     return features(counts, bpm)
 
 
@@ -76,7 +82,7 @@ def _fit_sensors(
     Neighbouring epochs share their evidence. Fitting through the chain allows for that, where
     likelihoods fitted one epoch at a time would count it many times and be far too sure.
     """
-    nights = [_night(case, sensors) for case in cases]
+    nights = [_night(case, sensors, index) for index, case in enumerate(cases)]
     shape = (max(map(len, truths)), len(nights))
     values, target = np.zeros((*shape, len(nights[0].names))), np.zeros((*shape, len(STAGES)))
     for index, (night, truth) in enumerate(zip(nights, truths, strict=True)):

@@ -21,12 +21,11 @@ def scores(corpus: Corpus, peers: bool) -> Iterator[Score]:
         pulse = case.recording.channels["heart_rate"]
         t = np.arange(len(pulse.samples)) / pulse.hz
         keytel.append(_error_percent(case, t, _keytel_kcal_per_min(pulse.samples, case)))
-    yield Score(
-        "Energy error by stage, %",
-        "weee_energy",
-        float(np.mean(errors)),
-        peers={"Keytel equation": float(np.mean(keytel))} if peers else {},
-    )
+    for name, ours, theirs in zip(
+        ("a session", "each stage"), np.mean(errors, axis=0), np.mean(keytel, axis=0), strict=True
+    ):
+        others = {"Keytel equation": float(theirs)} if peers else {}
+        yield Score(f"Energy error over {name}, %", "weee_energy", float(ours), peers=others)
 
 
 def _wearer(case: Case) -> Wearer:
@@ -35,14 +34,14 @@ def _wearer(case: Case) -> Wearer:
     return Wearer(meta["age"], sex, meta["height_cm"], meta["weight_kg"])
 
 
-def _error_percent(case: Case, t: FloatArray, kcal_per_min: FloatArray) -> float:
-    """Average the error of each stage's mean, bridging any values that were withheld."""
+def _error_percent(case: Case, t: FloatArray, kcal_per_min: FloatArray) -> tuple[float, float]:
+    """Return the error of the total, and the mean error of the stages, bridging withheld values."""
     when, truth = case.truth["truth_kcal_t"], case.truth["truth_kcal_per_min"]
     known = np.isfinite(kcal_per_min)
     estimate = np.interp(when, t[known], kcal_per_min[known])
     stages = [(start <= when) & (when < end) for start, end in case.truth["truth_label_t"]]
     ratios = np.array([estimate[s].mean() / truth[s].mean() for s in stages if s.any()])
-    return float(100 * np.abs(ratios - 1).mean())
+    return 100 * abs(estimate.sum() / truth.sum() - 1), 100 * np.abs(ratios - 1).mean()
 
 
 def _keytel_kcal_per_min(bpm: FloatArray, case: Case) -> FloatArray:

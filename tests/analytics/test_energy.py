@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analytics import Result, Series, Span, Wearer
+from analytics import Channel, Recording, Result, Series, Span, Wearer, analyze
 from analytics.energy import add_energy
 
 # 10 x 66 + 6.25 x 171.04 - 5 x 30 + 5 = 1584 kcal a day, or 1.10 a minute.
@@ -130,3 +130,16 @@ def test_a_guessed_weight_costs_the_figure_its_trust():
 
 def test_the_oddest_profile_still_spends_energy():
     assert kcal(None, Wearer(130, "female", 40, 2), heart_rate=60) > 0
+
+
+def test_estimates_that_disagree_lower_the_confidence():
+    agreeing, disagreeing = (minute("walk", speed=1.3, heart_rate=bpm) for bpm in (105, 180))
+    assert agreeing.kcal_per_min.trusted.all()
+    assert not disagreeing.kcal_per_min.trusted.any()
+
+
+def test_a_heart_rate_channel_alone_gives_energy():
+    bpm = Channel(np.repeat([50.0, np.nan, 187.0], 60), hz=1)
+    energy = analyze(Recording({"heart_rate": bpm}), MAN).kcal_per_min
+    assert np.array_equal(energy.t, np.arange(1, 180, 2))
+    assert energy.value[[15, 45, 75]] == pytest.approx([1.1, np.nan, 12.05 * 1.1], nan_ok=True)
