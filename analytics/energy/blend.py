@@ -18,6 +18,7 @@ PULSE_REACH_S = 4.0  # half a heart-rate window
 RISE_STEPS = 3  # rise is averaged over 6 s, so that it doesn't matter which slot a step fell in
 STAIR_M = 0.17  # stands in when there is no barometer
 STAIR_TREAD_M = 0.28
+OFF_THE_ARM = ("torso", "pocket", "ear", "foot")
 
 # How far each model is trusted when its inputs are perfect. These are judgements, not fits.
 ON_FOOT, STAIRS, PEDALS_OR_STROKES = 0.92, 0.8, 0.6  # the last can't see gears, wind or technique
@@ -57,7 +58,7 @@ def add_energy(result: Result, wearer: Wearer) -> Result:
     worn = _at(result.worn, t)
     pace, slope_met, climb = _from_pace(result, t, doing, body)
     propelled = ~np.isnan(pace.met)
-    movement = _from_movement(result, t, doing, slope_met)
+    movement = _from_movement(result, t, doing, propelled, slope_met)
     pulse, effort = _from_pulse(result, t, body)
 
     # With no steps, a low pulse leaves it to movement and a high one decides alone.
@@ -148,11 +149,15 @@ def _from_pace(
 
 
 def _from_movement(
-    result: Result, t: FloatArray, doing: dict[str, BoolArray], slope_met: FloatArray
+    result: Result,
+    t: FloatArray,
+    doing: dict[str, BoolArray],
+    propelled: BoolArray,
+    slope_met: FloatArray,
 ) -> _Estimate:
     """Movement is blind to slopes, so their cost is added, and it says nothing on a bicycle."""
     intensity = _at(result.intensity, t)
-    met = models.movement_met(intensity.value)
+    met = models.movement_met(intensity.value, propelled | (result.placement in OFF_THE_ARM))
     trust = np.interp(np.nan_to_num(met), (1.3, 3.0), (AT_REST, BY_MOVEMENT))
     blind = doing["cycle"] | doing["swim"]
     if result.placement in ("bicycle", "sleep"):  # the sensor isn't on the body

@@ -30,6 +30,8 @@ SWIMMING = ((0.0, 15.0, 25.0, 35.0, 50.0), (2.5, 4.5, 6.5, 9.0, 11.5))
 
 # Mean acceleration in g: sensor noise, desk work, chores, walking, jogging, running, sprinting.
 MOVEMENT = ((0.01, 0.04, 0.1, 0.25, 0.5, 1.0, 2.0), (1.0, 1.3, 1.8, 3.0, 5.5, 10.0, 16.0))
+# A hand can shake as hard as a runner while the body sits: typing, eating, folding, ball games.
+ARM_MOVEMENT = ((0.01, 0.07, 0.2, 0.5, 0.9, 2.0), (1.0, 1.3, 1.7, 2.4, 3.6, 6.0))
 
 SEATED_BPM = 70.0
 # Share of the heart's reserve against share of the oxygen reserve. They are equal in exercise,
@@ -78,8 +80,10 @@ def swimming_met(strokes_per_min: FloatArray) -> FloatArray:
     return np.interp(strokes_per_min, *SWIMMING)
 
 
-def movement_met(intensity_g: FloatArray) -> FloatArray:
-    return np.interp(intensity_g, *MOVEMENT)
+def movement_met(intensity_g: FloatArray, whole_body: BoolArray) -> FloatArray:
+    return np.where(
+        whole_body, np.interp(intensity_g, *MOVEMENT), np.interp(intensity_g, *ARM_MOVEMENT)
+    )
 
 
 def heart_reserve(bpm: FloatArray, body: Body) -> FloatArray:

@@ -16,10 +16,12 @@ def steady(value, confidence=1.0):
     return Series(T, np.full(len(T), float(value)), np.full(len(T), confidence))
 
 
-def minute(label=None, wearer=MAN, sure=0.9, **fields):
+def minute(label=None, wearer=MAN, sure=0.9, placement="torso", **fields):
     series = {k: v if isinstance(v, Series) else steady(v) for k, v in fields.items()}
     spans = [Span(0, 60, label, sure)] if label else []
-    return add_energy(Result(duration_s=60, activities=spans, **series), wearer)
+    return add_energy(
+        Result(duration_s=60, placement=placement, activities=spans, **series), wearer
+    )
 
 
 def kcal(*args, **fields):
@@ -80,6 +82,11 @@ def test_a_wheels_turns_are_not_taken_for_pedalling():
 
 def test_with_no_steps_a_low_pulse_leaves_it_to_movement():
     assert kcal("other", intensity=0.1, heart_rate=80) == pytest.approx(1.8 * 1.1)
+
+
+def test_a_busy_hand_costs_less_than_a_body_that_moves_as_much():
+    assert kcal("other", placement="wrist", intensity=0.5) == pytest.approx(2.4 * 1.1)
+    assert kcal("other", placement="torso", intensity=0.5) == pytest.approx(5.5 * 1.1)
 
 
 def test_with_no_steps_a_high_pulse_decides_alone():
