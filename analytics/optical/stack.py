@@ -2,12 +2,24 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from analytics.arrays import BoolArray, FloatArray
 from analytics.grid import Acceleration
+from analytics.optical.beats import find_beats
+from analytics.optical.breathing import measure_breathing
 from analytics.optical.frontend import prepare_light
+from analytics.optical.hrv import measure_variability
 from analytics.optical.pulse import track_pulse
+from analytics.optical.readout import reported_heart_rate
+from analytics.optical.serving import serving_wave
+from analytics.optical.spo2 import measure_spo2
+from analytics.optical.stillness import movement_level
 from analytics.recording import Recording
-from analytics.result import Result
-from analytics.series import Span
+from analytics.result import QUALITY_CAUSES, Result
+from analytics.series import Series, Span
+from analytics.wear.decision import STEP_S, stated, step_times
+from analytics.wear.light_cues import light_cues
 from analytics.wear.stack import detect_wear
 from analytics.wearer import Calibration, Wearer
 
@@ -20,17 +32,89 @@ def add_optical(
     calibration: Calibration,
     corrections: list[Span],
 ) -> Result:
+    """Fill in heart rate, beats, HRV, breathing, SpO2 and whether the device is worn."""
+    duration_s, bias = recording.duration_s, calibration.wear_bias
+    t = step_times(duration_s)
+    reported = Series.empty()
+    if "heart_rate" in recording.channels:
+        reported = reported_heart_rate(recording.channels["heart_rate"], duration_s)
     light = prepare_light(recording)
-    if light is not None:
-        pulse = track_pulse(light, accel, wearer)
-        result = replace(
-            result,
-            heart_rate=pulse.heart_rate,
-            signal_quality=pulse.signal_quality,
-            quality_cause=pulse.quality_cause,
-            light_path=pulse.light_path,
-        )
-    worn = detect_wear(
-        recording.duration_s, result.heart_rate, accel, calibration.wear_bias, corrections
+    if light is None or not len(t):
+        worn = detect_wear(t, recording, accel, None, reported, bias, corrections)
+        return _off_the_body(replace(result, heart_rate=reported, worn=worn))
+
+    pulse = track_pulse(light, accel, wearer)
+    moving = movement_level(accel)
+    wave = serving_wave(light, pulse.light_path)
+    beats = find_beats(wave, pulse.heart_rate, moving)
+    cues = light_cues(t, light, wave, beats, pulse.heart_rate, moving)
+    worn = detect_wear(t, recording, accel, cues.evidence, reported, bias, corrections)
+
+    # A lamp can drown the pulse of a worn device too. The wearer's word overrules this, for the
+    # sake of a heart paced so evenly that it passes for a machine.
+    lamp = (cues.machine > 0.5) & (stated(t, corrections) != 1)
+    off = worn.value == 0
+    beats = beats.without(_at_steps(lamp | off, beats.t))
+    drowned = _at_steps(lamp, pulse.heart_rate.t)
+    variability = measure_variability(beats, moving, duration_s)
+    spo2, spo2_ratio = measure_spo2(light, beats, moving, duration_s, calibration.spo2_curve)
+    result = replace(
+        result,
+        heart_rate=_or_else(pulse.heart_rate.withheld(drowned), reported),
+        signal_quality=pulse.signal_quality,
+        quality_cause=_blaming(pulse.quality_cause, drowned, "ambient_light"),
+        light_path=pulse.light_path,
+        beats=beats.series(),
+        hrv=variability.rmssd,
+        sdnn=variability.sdnn,
+        pnn50=variability.pnn50,
+        breathing_rate=measure_breathing(light, wave.path, beats, moving, duration_s),
+        spo2=spo2,
+        spo2_ratio=spo2_ratio,
+        worn=worn,
     )
-    return replace(result, worn=worn)
+    return _off_the_body(result)
+
+
+def _at_steps(marked: BoolArray, t: FloatArray) -> BoolArray:
+    return marked.take((t / STEP_S).astype(np.intp), mode="clip")
+
+
+def _or_else(own: Series, reported: Series) -> Series:
+    """Let the device's own figure stand in where the light gives none, or only a guess."""
+    if len(reported) != len(own):
+        return own
+    better = ~own.trusted & (reported.confidence > 2 * own.confidence)
+    return Series(
+        own.t,
+        np.where(better, reported.value, own.value),
+        np.where(better, reported.confidence, own.confidence),
+    )
+
+
+def _blaming(causes: Series, where: BoolArray, cause: str) -> Series:
+    value = np.where(where, QUALITY_CAUSES.index(cause), causes.value)
+    return Series(causes.t, value, np.where(where, 1.0, causes.confidence))
+
+
+def _off_the_body(result: Result) -> Result:
+    """Withhold every vital sign whose window is centred on time not worn."""
+    off = result.worn.value == 0
+    if not off.any():
+        return result
+
+    def on_body(series: Series) -> Series:
+        return series.withheld(_at_steps(off, series.t))
+
+    causes = result.quality_cause
+    return replace(
+        result,
+        heart_rate=on_body(result.heart_rate),
+        quality_cause=_blaming(causes, _at_steps(off, causes.t), "not_worn"),
+        hrv=on_body(result.hrv),
+        sdnn=on_body(result.sdnn),
+        pnn50=on_body(result.pnn50),
+        breathing_rate=on_body(result.breathing_rate),
+        spo2=on_body(result.spo2),
+        spo2_ratio=on_body(result.spo2_ratio),
+    )

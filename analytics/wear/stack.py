@@ -1,29 +1,54 @@
 """Gather every cue that the recording offers and decide whether the device is worn."""
 
 import numpy as np
+from scipy import ndimage
 
 from analytics import grid
+from analytics.arrays import FloatArray
+from analytics.recording import Recording
 from analytics.series import Series, Span
-from analytics.wear.decision import STEP_S, decide, step_times
+from analytics.wear.decision import decide, stated
+from analytics.wear.motion_cue import motion_cue
+from analytics.wear.other_cues import probe_cue, reported_cue, temperature_cue
+
+OFF_SKIN = ("pocket", "foot", "bicycle", "sleep")  # in use there without touching skin
+WITH_SKIN_CUE, WITHOUT = 0.99, 0.9  # the most confidence; movement and warmth can be a bag's
+SKIN_CUE_REACH = 61  # steps: a minute either way
 
 
 def detect_wear(
-    duration_s: float,
-    heart_rate: Series,
+    t: FloatArray,
+    recording: Recording,
     accel: grid.Acceleration | None,
+    by_light: FloatArray | None,
+    reported: Series,
     bias: float,
     corrections: list[Span],
 ) -> Series:
-    t = step_times(duration_s)
-    cues = []
-    if len(heart_rate):
-        cues.append(np.interp(t, heart_rate.t, heart_rate.confidence))
-    if accel is not None and len(t):
-        size = int(STEP_S * grid.HZ)
-        index = np.minimum(np.arange(len(t) * size), len(accel.measured) - 1).reshape(-1, size)
-        spread_g = np.clip(accel.xyz, -16, 16)[:, index].std(axis=2).max(axis=0)
-        cues.append(np.where(accel.measured[index].any(axis=1), spread_g > 0.02, np.nan))
-    if not cues:
+    """Return 1 or 0 at each step of `t`, or nothing if no sensor could tell.
+
+    `by_light` is the light's evidence, and `reported` the device's own heart rate.
+    """
+    skin = [] if by_light is None else [by_light]
+    if recording.probes:
+        skin.append(probe_cue(t, recording.probes))
+    if len(reported):
+        skin.append(reported_cue(t, reported))
+    cues = list(skin)
+    if "skin_temp" in recording.channels:
+        cues.append(temperature_cue(t, recording.channels["skin_temp"]))
+    if recording.placement in OFF_SKIN:
+        cues = [np.maximum(cue, 0) for cue in cues]
+    if accel is not None:
+        cues.append(motion_cue(t, accel))
+
+    said = stated(t, corrections)
+    if not len(t) or (not cues and np.isnan(said).all()):
         return Series.empty()
-    evidence = np.where(np.isnan(cues).all(axis=0), np.nan, np.nansum(cues, axis=0))
-    return decide(t, evidence + bias, corrections)
+    every = np.reshape(cues, (-1, len(t)))
+    evidence = np.where(np.isnan(every).all(axis=0), np.nan, np.nansum(every, axis=0))
+    felt = (np.abs(np.nan_to_num(every[: len(skin)])) > 0).any(axis=0)
+    ceiling = np.where(ndimage.maximum_filter1d(felt, SKIN_CUE_REACH), WITH_SKIN_CUE, WITHOUT)
+    worn = decide(t, evidence, ceiling, bias)
+    unsaid = np.isnan(said)
+    return Series(t, np.where(unsaid, worn.value, said), np.where(unsaid, worn.confidence, 1.0))

@@ -1,0 +1,57 @@
+"""Choose which upstrokes are heartbeats.
+
+Dynamic programming as in music beat tracking (Ellis 2007): each upstroke earns a reward, each
+interval pays for straying from the expected one, and the best chain wins.
+"""
+
+import numpy as np
+
+from analytics.arrays import BoolArray, FloatArray
+
+SHORTEST_INTERVAL_S = 0.22  # 220 bpm, less a fifth for a premature beat
+LOOK_BACK = 12  # upstrokes; noise puts about five a second between beats two seconds apart
+LONGEST_STRAY = 0.9  # in log; an interval 2.5 times too long is a hole, and costs no more
+FORBIDDEN = -100.0  # outweighs any reward
+# Pieces of the recording are solved side by side. Rival chains merge within a few beats, so with
+# this overlap the pieces agree where they meet.
+PIECE = 96
+OVERLAP = 24
+
+
+def choose_beats(
+    t: FloatArray, reward: FloatArray, period_s: FloatArray, stiffness: FloatArray
+) -> BoolArray:
+    """Mark the best chain. An interval costs `stiffness` x log(interval / period) squared."""
+    index = np.arange(-OVERLAP, PIECE + OVERLAP)[:, None] + np.arange(0, len(t), PIECE)
+    gain = _gains(t, reward, period_s, stiffness).take(index, axis=0, mode="clip")
+    gain[(index < 0) | (index >= len(t))] = 0.0  # padding passes any chain along at no cost
+    steps, pieces = index.shape
+
+    total = np.zeros((pieces, LOOK_BACK + steps), np.float32)
+    back = np.empty((steps, pieces), np.intp)
+    each = np.arange(pieces)
+    for step in range(steps):
+        options = total[:, step : step + LOOK_BACK] + gain[step]
+        back[step] = best = options.argmax(axis=1)
+        total[:, step + LOOK_BACK] = options[each, best]
+
+    chosen = np.zeros((steps, pieces), np.bool_)
+    at = steps - LOOK_BACK + total[:, -LOOK_BACK:].argmax(axis=1)
+    while at.max() >= OVERLAP:
+        chosen[at, each] = True
+        at = np.maximum(at - LOOK_BACK + back[at, each], 0)
+    return chosen[OVERLAP : OVERLAP + PIECE].T.ravel()[: len(t)]
+
+
+def _gains(
+    t: FloatArray, reward: FloatArray, period_s: FloatArray, stiffness: FloatArray
+) -> FloatArray:
+    """Return what each upstroke adds to a chain that ends at each of those before it."""
+    padded = np.concatenate([np.full(LOOK_BACK, t[0] - 1), t])
+    earlier = np.lib.stride_tricks.sliding_window_view(padded, LOOK_BACK)[:-1]
+    interval_s = (t[:, None] - earlier).astype(np.float32)
+    stray = np.minimum(np.log(interval_s / period_s[:, None].astype(np.float32)), LONGEST_STRAY)
+    stray[earlier < t[0]] = 0.0  # the first beat has no interval
+    gain = reward[:, None].astype(np.float32) - stiffness[:, None].astype(np.float32) * stray**2
+    gain[interval_s < SHORTEST_INTERVAL_S] = FORBIDDEN
+    return np.asarray(gain)

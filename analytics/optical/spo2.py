@@ -1,0 +1,135 @@
+"""Oxygen saturation by the ratio of ratios, and the fit of one device's curve to readings.
+
+R is red's AC/DC over infrared's. AC is taken in step with the beats: adding them up keeps the
+pulse frequency and its harmonics, follows an irregular rhythm, and averages the rest away.
+"""
+
+import numpy as np
+from numpy.polynomial import polynomial
+from numpy.typing import ArrayLike
+from scipy.special import erf
+
+from analytics import grid
+from analytics.arrays import FloatArray, IntArray
+from analytics.optical.beats import Beats
+from analytics.optical.frontend import Light
+from analytics.recording import RecordingError, light_path
+from analytics.rolling import ratio, tiled_centres, window_sums
+from analytics.series import Series
+
+STOCK_CURVE = (110.0, -25.0)
+STOCK_CONFIDENCE = 0.6  # the stock curve was nearly 7 points off on a real sensor
+FITTED_CONFIDENCE = 0.95  # the reference oximeter errs too
+CLOSE_POINTS = 2.0  # confidence is the chance that noise moved the figure by less than this
+
+SHORTEST_S = 2.0
+FEWEST_BEATS = 2
+RISE = 4  # samples in an upstroke; changes over this span ignore both drift and sample noise
+AROUND = np.arange(-6, 13)  # samples about the upstroke: most of a beat
+MOST_MOTION = 0.3  # venous blood sloshes at less movement than it takes to hide a beat
+LARGEST_PULSE = 0.2  # of DC; no tissue modulates light more, so the level is no true DC
+LEAST_AGREEMENT = 0.7  # correlation of the two colours' pulses; below it one of them is noise
+RATIO_RANGE = (0.2, 2.5)  # what haemoglobin can give, from fully saturated to about a third
+
+SLOPE_RANGE = (-60.0, -15.0)  # published curves lie well within this
+READING_NOISE = 2.0  # points, of a fingertip oximeter
+TELLING_SPREAD = 3.0  # readings with this standard deviation earn half the say in the slope
+
+
+def measure_spo2(
+    light: Light, beats: Beats, moving: Series, duration_s: float, curve: tuple[float, ...] | None
+) -> tuple[Series, Series]:
+    """Return SpO2 and R; both are empty unless one light path has both red and infrared."""
+    rows = {light_path(name): row for row, name in enumerate(light.names)}
+    numbers = sorted(path[1] for path in rows if path and path[0] == "red")
+    pairs = [(rows["red", n], rows["ir", n]) for n in numbers if ("ir", n) in rows]
+    if not pairs:
+        return Series.empty(), Series.empty()
+    centres = tiled_centres(duration_s, grid.WINDOW_S, grid.HOP_S, SHORTEST_S)
+    found = np.array([_ratios(light, pair, beats, centres) for pair in pairs])
+    value, confidence = found[found[:, 1].argmax(axis=0), :, np.arange(len(centres))].T
+    motion = window_sums(moving.t, 1.0 * (moving.value > MOST_MOTION), centres, grid.WINDOW_S)
+    ratios = Series(centres, value, confidence).withheld((confidence <= 0) | (motion > 0))
+
+    with np.errstate(over="ignore", invalid="ignore"):
+        percent = polynomial.polyval(ratios.value, curve or STOCK_CURVE)
+    trust = FITTED_CONFIDENCE if curve else STOCK_CONFIDENCE
+    spo2 = Series(centres, np.minimum(percent, 100.0), trust * ratios.confidence)
+    return spo2.withheld(~(np.isfinite(percent) & (percent > 0))), ratios
+
+
+def _ratios(
+    light: Light, pair: tuple[int, int], beats: Beats, centres: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return R in each window, and a confidence that is 0 where it is unknown."""
+    at = np.rint(beats.t * grid.HZ - RISE / 2).astype(np.intp)
+    red, infrared = (_pulses(light, row, at) for row in pair)
+    weight = beats.confidence * (red.any(axis=1) & infrared.any(axis=1))
+
+    def total(values: FloatArray) -> FloatArray:
+        return window_sums(beats.t, values, centres, grid.WINDOW_S)
+
+    red, infrared = total(red * weight[:, None]), total(infrared * weight[:, None])
+    shared, power = np.vecdot(red, infrared), np.vecdot(infrared, infrared)
+    value = ratio(shared, power)
+    agreement = np.clip(ratio(shared, np.sqrt(power * np.vecdot(red, red))), 0.1, 1 - 1e-9)
+    # The standard error of a regression slope; neighbouring changes share most of their noise.
+    error = value * np.sqrt((agreement**-2 - 1) / (len(AROUND) / 2))
+    close = erf(ratio(np.array(CLOSE_POINTS), np.sqrt(2) * -STOCK_CURVE[1] * error))
+    count = total(1.0 * (weight > 0))
+    known = (count >= FEWEST_BEATS) & (agreement > LEAST_AGREEMENT)
+    known &= (value > RATIO_RANGE[0]) & (value < RATIO_RANGE[1])
+    return value, known * close * np.minimum(ratio(total(weight), count), 1)
+
+
+def _pulses(light: Light, row: int, at: IntArray) -> FloatArray:
+    """Return the changes in level around each beat, as shares of DC; zeros if unmeasurable."""
+    index = at[:, None] + np.arange(AROUND[0], AROUND[-1] + RISE + 1)
+    inside = (
+        (index >= 0) & (index < light.level.shape[1]) & light.measured[row].take(index, mode="clip")
+    )
+    spoilt = (light.clipped[row] | ~light.usable[row]).take(index, mode="clip") & inside
+    level = light.level[row].take(index, mode="clip")
+    seen = inside[:, RISE:] & inside[:, :-RISE]
+    change = (level[:, RISE:] - level[:, :-RISE]) * seen
+    change -= seen * (change.sum(axis=1) / np.maximum(seen.sum(axis=1), 1))[:, None]
+    dc = np.abs(level.mean(axis=1))
+    sound = light.has_dc[row] & ~spoilt.any(axis=1) & (np.ptp(level, axis=1) < LARGEST_PULSE * dc)
+    return np.asarray(change * ratio(1.0 * sound, dc)[:, None])
+
+
+def fit_spo2_curve(
+    ratios: ArrayLike, readings: ArrayLike, weights: ArrayLike | None = None
+) -> tuple[float, ...]:
+    """Fit a line for `Calibration.spo2_curve` to pairs of R and a reference oximeter's percent.
+
+    One reading, or many that hardly differ, only shift the stock line: noise in R would flatten
+    a fitted slope, and a flat curve hides low oxygen. A mistyped reading is outvoted.
+    """
+    r, percent = np.asarray(ratios, float).ravel(), np.asarray(readings, float).ravel()
+    trust = np.ones(len(r)) if weights is None else np.asarray(weights, float).ravel()
+    if not len(r) == len(percent) == len(trust):
+        raise RecordingError("Give one ratio, and one weight if any, for each SpO2 reading.")
+    valid = (r > 0) & (r < 10) & (percent > 0) & (percent <= 100) & (trust > 0) & (trust < np.inf)
+    if not valid.any():
+        raise RecordingError("No SpO2 reading has both a ratio and a value from 0 to 100 percent.")
+    r, percent, trust = r[valid], percent[valid], trust[valid] / trust[valid].max()
+
+    slope = STOCK_CURVE[1]
+    offset = float(np.quantile(percent - slope * r, 0.5, method="higher"))
+    for _ in range(20):  # Tukey's biweight, refitted until it has long settled
+        miss = np.abs(percent - offset - slope * r)
+        limit = 4.685 * max(READING_NOISE, 1.4826 * float(np.median(miss)))
+        weight = trust * np.maximum(1 - (miss / limit) ** 2, 0) ** 2
+        slope = _shrunken_slope(r, percent, weight)
+        offset = float(np.average(percent - slope * r, weights=weight))
+    return offset, slope
+
+
+def _shrunken_slope(r: FloatArray, percent: FloatArray, weight: FloatArray) -> float:
+    (r_variance, shared), (_, variance) = np.cov(r, percent, aweights=weight, ddof=0)
+    if r_variance < 1e-9:
+        return STOCK_CURVE[1]
+    say = variance**2 / (variance**2 + TELLING_SPREAD**4)
+    fitted = np.clip(shared / r_variance, *SLOPE_RANGE)
+    return float(say * fitted + (1 - say) * STOCK_CURVE[1])

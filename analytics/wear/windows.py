@@ -1,0 +1,90 @@
+"""Spectra of long windows that never reach across a gap."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import fft, ndimage, signal
+
+from analytics.arrays import BoolArray, FloatArray, IntArray, runs
+
+LENGTHS_S = (32, 16, 8, 2)  # a short stretch of samples gets the longest of these that fits
+HOP_S = 6  # divides a minute, so that blocks of a recording share their windows
+BRIDGED_S = 0.5  # a lost packet is no reason to shorten the windows
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """All the windows of one length, in order."""
+
+    starts: IntArray
+    size: int
+    hz: float
+
+    @property
+    def seconds(self) -> float:
+        return self.size / self.hz
+
+    @property
+    def middles(self) -> IntArray:
+        return self.starts + self.size // 2
+
+    def band(self, low_hz: float, high_hz: float) -> slice:
+        """Return the bins of a band, without the two that the mean and trend leak into."""
+        low = max(2, round(low_hz * self.seconds))
+        return slice(low, max(low, round(high_hz * self.seconds)) + 1)
+
+    def density(self, rows: FloatArray) -> FloatArray:
+        """Return the power per hertz of each window's samples, less their mean and trend."""
+        taper, ramp = _shapes(self.size)
+        rows = rows - rows.mean(axis=-1, keepdims=True)
+        rows -= (rows @ ramp)[..., None] * ramp
+        spectrum = fft.rfft(rows * taper)
+        return np.asarray((spectrum.real**2 + spectrum.imag**2) * (2 / self.hz))
+
+    def agreed(self, values: FloatArray, count: int = 5) -> FloatArray:
+        """Average each window's values with its neighbours'."""
+        return np.asarray(ndimage.uniform_filter1d(values, count, axis=0, mode="mirror"))
+
+    def onto(self, t: FloatArray, values: FloatArray) -> FloatArray:
+        """Give each time its value between windows; NaN if no window comes near it."""
+        centres = self.middles / self.hz
+        after = np.searchsorted(centres, t)
+        apart = np.minimum(*(np.abs(t - centres.take(after - k, mode="clip")) for k in (0, 1)))
+        return np.where(apart <= self.seconds / 2 + 1, np.interp(t, centres, values), np.nan)
+
+
+@cache
+def _shapes(size: int) -> tuple[FloatArray, FloatArray]:
+    taper, ramp = signal.windows.hann(size, sym=False), np.linspace(-1, 1, size)
+    return tuple((each / np.linalg.norm(each)).astype(np.float32) for each in (taper, ramp))
+
+
+def windows_within(measured: BoolArray, hz: float) -> Iterator[Windows]:
+    """Cover every measured stretch with windows, the first and last flush with its ends."""
+    starts, stops = runs(measured)
+    if not len(starts):
+        return
+    apart = starts[1:] - stops[:-1] > BRIDGED_S * hz
+    starts, stops = starts[np.append(True, apart)], stops[np.append(apart, True)]
+    for seconds in LENGTHS_S:
+        size, hop = round(seconds * hz), round(min(HOP_S, seconds) * hz)
+        fits = stops - starts >= size
+        if fits.any():
+            firsts, lasts = starts[fits], stops[fits] - size
+            tiled = np.arange(0, len(measured), hop)
+            stretch = np.maximum(np.searchsorted(firsts, tiled) - 1, 0)
+            inner = tiled[(tiled > firsts[stretch]) & (tiled < lasts[stretch])]
+            yield Windows(np.unique(np.concatenate([firsts, inner, lasts])), size, hz)
+        starts, stops = starts[~fits], stops[~fits]
+
+
+def ramp(values: FloatArray, none: float, full: float) -> FloatArray:
+    """Rise from 0 at `none` to 1 at `full`, in proportion to the logarithm of the values."""
+    return np.clip(np.log(np.maximum(values, 1e-30) / none) / np.log(full / none), 0, 1)
+
+
+def noise_floor(density: FloatArray) -> FloatArray:
+    """Return the mean power of the noise in each row of bins, whatever lines stand among them."""
+    return np.asarray(np.sort(density, axis=1)[:, density.shape[1] // 2] / np.log(2) + 1e-20)
