@@ -10,7 +10,7 @@ from analytics.series import Span
 ON_FOOT = ("walk", "run", "stairs_up", "stairs_down")
 
 
-def overlay(spans: list[Span], top: Span) -> list[Span]:
+def _overlay(spans: list[Span], top: Span) -> list[Span]:
     """Cut `top`'s time out of the spans and add it; the order is not kept."""
     return [*_without(spans, top), top]
 
@@ -27,13 +27,13 @@ def _without(spans: list[Span], hole: Span) -> list[Span]:
 
 @dataclass(frozen=True)
 class Stated:
-    """Corrections as spans that do not overlap, each with an activity's label."""
+    """Corrections as spans that do not overlap, labelled with an activity or "not_worn"."""
 
     spans: list[Span]
 
     @classmethod
     def resolve(cls, corrections: list[Span], duration_s: float) -> "Stated":
-        """Let later corrections win. "worn" undoes only "not_worn", and that reads as "still"."""
+        """Let later corrections win. "worn" says nothing of activity, so it undoes only "not_worn"."""
         spans: list[Span] = []
         for each in corrections:
             span = Span(max(each.start, 0.0), min(each.end, duration_s), each.label)
@@ -43,8 +43,15 @@ class Stated:
                 off = [other for other in spans if other.label == "not_worn"]
                 spans = [other for other in spans if other not in off] + _without(off, span)
             else:
-                spans = overlay(spans, span)
-        return cls([Span(s.start, s.end, s.label.replace("not_worn", "still")) for s in spans])
+                spans = _overlay(spans, span)
+        return cls(spans)
+
+    def over(self, found: list[Span]) -> list[Span]:
+        """Lay the corrections over the spans found. A device that is not worn lies "still"."""
+        for span in self.spans:
+            label = "still" if span.label == "not_worn" else span.label
+            found = _overlay(found, Span(span.start, span.end, label))
+        return sorted(found, key=lambda span: span.start)
 
     def at(self, t: FloatArray, *labels: str) -> BoolArray:
         """Mark the times stated to have one of the labels; with none given, any label."""

@@ -21,34 +21,22 @@ MIN_LEG_NOISES = 5.0
 MIN_LEG_S = 4  # a change that is over sooner is a door or a gust
 SCALES_S = (2.5, 7.0, 18.0)  # Gaussian widths at which a slope is looked for
 SLOPE_NOISES = 4.0  # standard errors by which a slope must stand out
-JUMP_M = 0.6  # in one second, beyond the trend around it: a door between two pressures
+STAIR_M_PER_S = (0.06, 0.4)  # one stair in three seconds, to a brisk climb; lifts are faster
+USUAL_STEP_M = 0.7  # near enough to tell a grade from the weather
 LIFT_M_PER_S = 0.12  # half the climb of a slow escalator
 MIN_RIDE_M = 2.0  # less than the lowest storey
 MAX_PAUSE_S = 4  # a leg carries on across a halt this long
 
 
-def change_m(height: Height) -> FloatArray:
-    """Return the height gained in each second, less sudden jumps; 0 where it is unknown."""
-    change = np.diff(height.metres, prepend=height.metres[0])
-    change *= height.known & np.roll(height.known, 1)
-    trend = ndimage.median_filter(change, 7, mode="reflect")
-    jumps = np.abs(change - trend) > np.maximum(JUMP_M, 4 * height.noise_m)
-    return _centred(np.where(jumps, trend, change))
-
-
-def _centred(change: FloatArray) -> FloatArray:
-    """A difference of two seconds' means belongs half to each."""
-    return (change + np.append(change[1:], 0.0)) / 2
-
-
-def vertical_speed(height: Height) -> FloatArray:
-    """Metres a second, over about five seconds."""
-    return moving_mean(change_m(height), 5, height.known)
+def at_stair_pace(height: Height) -> BoolArray:
+    """Mark the seconds in which height changes about as fast as it does on stairs."""
+    speed = np.abs(moving_mean(height.change_m, 9, height.known))
+    return (speed > np.maximum(STAIR_M_PER_S[0], height.noise_m / 2)) & (speed < STAIR_M_PER_S[1])
 
 
 def find_rides(height: Height, stepping: BoolArray) -> BoolArray:
     """Mark sustained changes of height made without steps."""
-    change = change_m(height)
+    change = height.change_m
     speed = moving_mean(change, 3, height.known)
     rides = np.zeros(len(change), dtype=bool)
     for sign in (1, -1):
@@ -59,16 +47,14 @@ def find_rides(height: Height, stepping: BoolArray) -> BoolArray:
     return rides
 
 
-def rise_on_foot(
-    height: Height, rate_hz: FloatArray, speed_m_per_s: FloatArray, rides: BoolArray
-) -> FloatArray:
+def rise_on_foot(height: Height, rate_hz: FloatArray, rides: BoolArray) -> FloatArray:
     """Return the metres gained (or lost) on foot in each second."""
     walking = (rate_hz > 0) & height.known & ~widen(rides, 1)
     rise = np.zeros(len(walking))
     if not walking.any():
         return rise
-    change = change_m(height) * walking
-    direction = _direction(change, speed_m_per_s * walking, height.noise_m)
+    change = height.change_m * walking
+    direction = _direction(change, USUAL_STEP_M * rate_hz * walking, height.noise_m)
     for sign in (1, -1):
         starts, stops = runs(bridge((direction == sign) & walking, MAX_PAUSE_S))
         for start, stop in zip(starts, stops, strict=True):
@@ -113,3 +99,15 @@ def find_stairs(rise_m: FloatArray, rate_hz: FloatArray, sign: int) -> BoolArray
     gained_m = sign * run_sums(rise_m, starts, stops)
     real = gained_m > np.maximum(MIN_LEG_M, 0.1 * run_sums(rate_hz, starts, stops))
     return paint(starts[real], stops[real], len(rise_m))
+
+
+def rise_per_step(t: FloatArray, rise_m: FloatArray) -> FloatArray:
+    """Share each second's rise among the steps at the times `t`, by the time nearest to each."""
+    if not len(t):
+        return np.empty(0)
+    middles = (t[1:] + t[:-1]) / 2
+    begins = np.maximum(np.append(-np.inf, middles), t - 1)
+    ends = np.minimum(np.append(middles, np.inf), t + 1)
+    edges, path = np.arange(len(rise_m) + 1), np.append(0.0, np.cumsum(rise_m))
+    gained = np.interp(ends, edges, path) - np.interp(begins, edges, path)
+    return np.clip(gained, -MAX_RISE_PER_STEP_M, MAX_RISE_PER_STEP_M)

@@ -2,7 +2,7 @@
 
 Two small fitted networks do it. The first scores every candidate step rate by the harmonics
 around it, which tells a step from the stride at half its rate. The second takes the winner and
-says walk, run or neither. benchmarks/fit/gait.py refits both.
+says walk, run, vehicle or none of these. benchmarks/fit/gait.py refits both.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from analytics.arrays import FloatArray, IntArray
+from analytics.arrays import BoolArray, FloatArray, IntArray
 from analytics.motion import rhythm, weights
 from analytics.motion.body import Body
 from analytics.motion.features import gait_features, rate_features
@@ -28,7 +28,7 @@ MARGIN_S = 30  # ...and the context that each chunk needs
 @dataclass(frozen=True)
 class GaitModel:
     rate: Network
-    kind: Network  # scores neither, walk and run
+    kind: Network  # scores none of the others, walk, run and ride
 
 
 MODEL = GaitModel(
@@ -46,12 +46,14 @@ class Gait:
     rate_hz: FloatArray
     phase: FloatArray  # of the bounce at the middle of the second, in turns; 0 at its peak
     amplitude_g: FloatArray  # of the bounce at the step rate
+    swing_g: FloatArray  # of the sway at the stride rate
+    clarity: FloatArray  # probability that the rate is right, if there is one
+    riding: FloatArray  # probability of being shaken by a vehicle
 
 
-def lively_seconds(body: Body) -> IntArray:
-    """List the seconds that move enough to be worth a spectrum."""
-    lively = moving_mean(body.bounce_g, 3, body.measured) > MIN_BOUNCE_G
-    return np.flatnonzero(lively & body.measured)
+def lively(body: Body) -> BoolArray:
+    """Mark the seconds that move enough to be worth a spectrum."""
+    return (moving_mean(body.bounce_g, 3, body.measured) > MIN_BOUNCE_G) & body.measured
 
 
 def choose_rate(found: rhythm.Spectra, network: Network) -> tuple[IntArray, FloatArray]:
@@ -69,13 +71,15 @@ def choose_rate(found: rhythm.Spectra, network: Network) -> tuple[IntArray, Floa
     return rhythm.STEP_BINS[best], clarity
 
 
-def find_gait(body: Body) -> Gait:
-    figures = np.zeros((5, body.seconds))
+def find_gait(body: Body, wanted: BoolArray, insisted: BoolArray) -> Gait:
+    """Read the `wanted` seconds that are lively, or are `insisted` on however faint."""
+    figures = np.zeros((8, body.seconds))
     figures[2] = USUAL_RATE_HZ
+    read = wanted & (lively(body) | insisted & body.measured)
     for start in range(0, body.seconds, CHUNK_S):
         first = max(0, start - MARGIN_S)
         part = body.cut(first, start + CHUNK_S + MARGIN_S)
-        at = lively_seconds(part)
+        at = np.flatnonzero(read[first : first + part.seconds])
         kept = (at + first >= start) & (at + first < start + CHUNK_S)
         if kept.any():
             figures[:, first + at[kept]] = _read(part, at)[:, kept]
@@ -86,9 +90,19 @@ def _read(body: Body, at: IntArray) -> FloatArray:
     """Return the fields of a `Gait`, one column for each second in `at`."""
     found = rhythm.spectra(body, at)
     step_bin, clarity = choose_rate(found, MODEL.rate)
-    _, walk, run = softmax(MODEL.kind(gait_features(body, found, step_bin, clarity)))
+    _, walk, run, ride = softmax(MODEL.kind(gait_features(body, found, step_bin, clarity)))
     wave = found.wave[step_bin, np.arange(len(at))]
+    swing_g = found.sway[step_bin - rhythm.OCTAVE, np.arange(len(at))]
     rate_hz = rhythm.BINS_HZ[step_bin]
     return np.array(
-        [walk + run, run / (walk + run), rate_hz, np.angle(wave) / (2 * np.pi), np.abs(wave)]
+        [
+            walk + run,
+            run / (walk + run),
+            rate_hz,
+            np.angle(wave) / (2 * np.pi),
+            np.abs(wave),
+            swing_g,
+            clarity,
+            ride,
+        ]
     )

@@ -4,19 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from analytics.arrays import BoolArray, FloatArray
 from analytics.grid import Acceleration
 from analytics.motion import distance, elevation
-from analytics.motion.activities import MAX_HALT_S, Timeline
-from analytics.motion.altimeter import measure_height
-from analytics.motion.body import describe, movement
+from analytics.motion.activities import label_activities
+from analytics.motion.altimeter import Height, measure_height
+from analytics.motion.body import Body, describe, movement
 from analytics.motion.corrections import ON_FOOT, Stated
-from analytics.motion.gait import find_gait
-from analytics.motion.seconds import bridge, moving_mean, paired, second_count, second_of
-from analytics.motion.steps import find_bouts, place_steps
+from analytics.motion.locomotion import Locomotion, find_locomotion
+from analytics.motion.seconds import TINY, moving_mean, paired, second_count, second_of
+from analytics.motion.walking import FAST_ENOUGH_HZ
 from analytics.recording import Recording
 from analytics.result import Result
 from analytics.series import Series, Span
 from analytics.wearer import Calibration, Wearer
+
+GRADE_S = 15  # about twenty metres of walking, over which a barometer can tell 2% from level
 
 
 def add_motion(
@@ -30,45 +33,104 @@ def add_motion(
     """Fill in steps, distance, height, activities and the other figures of movement."""
     n = second_count(recording.duration_s)
     stated = Stated.resolve(corrections, recording.duration_s)
-    if accel is None or not n:
-        return result
     height = measure_height(recording.channels.get("pressure"), n)
-    body = describe(accel, n)
-    gait = find_gait(body)
-    bouts = find_bouts(gait.stepping) & ~stated.seconds(n) | stated.seconds(n, *ON_FOOT)
-    falls = place_steps(body, gait, bouts & body.measured)
-    sure = np.full(n, 0.85)
-    cadence = paired(60 * falls.rate_hz, sure, body.measured)
-    intensity = paired(body.intensity_g, sure, body.measured)
-    at = second_of(falls.t, n)
-    rise, rise_m = Series.empty(), np.zeros(n)
-    timeline = Timeline(body)
-    timeline.mark_idle(body, bridge(falls.bouts, MAX_HALT_S))
-    timeline.mark_on_foot(falls.bouts, gait.running, sure)
     if height is not None:
-        rides = elevation.find_rides(height, falls.bouts)
-        rise_m = elevation.rise_on_foot(height, falls.rate_hz, 0.7 * falls.rate_hz, rides)
-        rise = Series(falls.t, rise_m[at] / falls.rate_hz[at], sure[at])
-        timeline.mark("lift", rides, 0.85)
-        timeline.mark("stairs_up", elevation.find_stairs(rise_m, falls.rate_hz, 1), 0.85)
-        timeline.mark("stairs_down", elevation.find_stairs(rise_m, falls.rate_hz, -1), 0.85)
-        result = replace(
-            result,
-            climb_m=float(np.maximum(rise.value, 0).sum()),
-            descent_m=float(np.maximum(-rise.value, 0).sum()),
-            elevation=paired(height.metres, sure, height.known),
-            grade=paired(moving_mean(rise_m, 9, falls.bouts) / 1.3, sure, height.known),
+        altitude = paired(height.metres, height.confidence, height.known)
+        result = replace(result, elevation=altitude)
+    if accel is None or not n:
+        return replace(result, activities=stated.over([]))
+
+    body = describe(accel, n)
+    climbing = np.zeros(n, dtype=bool) if height is None else elevation.at_stair_pace(height)
+    going = find_locomotion(body, recording, result, climbing, calibration, stated)
+    falls = going.walking.falls
+    t = falls.t[~stated.denies(falls.t, *ON_FOOT) & (falls.t < recording.duration_s)]
+    result = replace(
+        result,
+        placement=going.placement,
+        cadence=_cadence(body, going),
+        intensity=paired(body.intensity_g, going.walking.confidence, body.measured),
+        movement=movement(body, recording.duration_s),
+        rotations=going.cycling.cycles,
+        strokes=going.swimming.cycles,
+        laps=going.laps,
+    )
+    rides, rise_m = np.zeros(n, dtype=bool), np.zeros(n)
+    if height is not None and body.measured.any():
+        unexplained = body.measured & going.on_person
+        unexplained &= ~(going.vehicle | going.cycling.active | going.swimming.active)
+        rides = (
+            elevation.find_rides(height, falls.bouts | stated.seconds(n, *ON_FOOT)) & unexplained
         )
-    terms = distance.step_terms(falls.t, cadence, intensity, rise)
-    lengths = distance.step_lengths_m(terms, wearer, calibration)
-    speed = np.interp(np.arange(n) + 0.5, falls.t, lengths) if len(lengths) else np.zeros(n)
+        rise_m = elevation.rise_on_foot(height, falls.rate_hz, rides | stated.seconds(n, "lift"))
+        result = _with_rise(result, t, rise_m, height, going)
+    result = _with_distance(result, t, body, going, wearer, calibration)
+    if height is not None:
+        result = replace(result, grade=_grade(result, rise_m, height, body, falls.bouts))
+    spans = label_activities(body, going, rides, rise_m, recording.duration_s)
+    return replace(result, activities=stated.over(spans))
+
+
+def _cadence(body: Body, going: Locomotion) -> Series:
+    bouts = going.walking.falls.bouts
+    rate_hz = moving_mean(going.walking.falls.rate_hz, 3, bouts) * bouts
+    confidence = going.walking.confidence
+    for travel in (going.cycling, going.swimming):
+        rate_hz = np.where(travel.active, travel.rate_hz, rate_hz)
+        confidence = np.where(travel.active, travel.confidence, confidence)
+    known = body.measured & np.isfinite(rate_hz) & (body.source_hz >= FAST_ENOUGH_HZ[0])
+    cadence = paired(60 * rate_hz, confidence, known)
+    # A walk that fills half a cell has its own cadence there, not half of it.
+    moving = paired(60 * rate_hz, confidence, known & (rate_hz > 0)).value
+    return replace(cadence, value=np.where(np.isnan(moving), cadence.value, moving))
+
+
+def _with_rise(
+    result: Result, t: FloatArray, rise_m: FloatArray, height: Height, going: Locomotion
+) -> Result:
+    at = second_of(t, len(rise_m))
+    confidence = np.minimum(height.confidence, 0.5 + going.walking.confidence / 2)[at]
+    rise = Series(t, elevation.rise_per_step(t, rise_m), confidence).withheld(~height.known[at])
     return replace(
         result,
-        steps=Series(falls.t, lengths, sure[at]),
         rise=rise,
-        cadence=cadence,
-        intensity=intensity,
-        speed=paired(speed * falls.rate_hz, sure, body.measured),
-        movement=movement(body, recording.duration_s),
-        activities=timeline.spans(recording.duration_s, stated),
+        climb_m=float(rise.value[rise.value > 0].sum()),
+        descent_m=float(np.abs(rise.value[rise.value < 0]).sum()),
     )
+
+
+def _with_distance(
+    result: Result,
+    t: FloatArray,
+    body: Body,
+    going: Locomotion,
+    wearer: Wearer,
+    calibration: Calibration,
+) -> Result:
+    terms = distance.step_terms(t, result.cadence, result.intensity, result.rise)
+    lengths_m = distance.step_lengths_m(terms, wearer, calibration)
+    walking = going.walking
+    speed_m_s = np.zeros(body.seconds)
+    if len(t):
+        speed_m_s = np.interp(np.arange(body.seconds) + 0.5, t, lengths_m) * walking.falls.rate_hz
+    model = np.where(walking.falls.bouts, distance.length_confidence(wearer, calibration), 1.0)
+    confidence = np.minimum(walking.confidence, model)
+    for travel in (going.cycling, going.swimming):
+        speed_m_s = np.where(travel.active, travel.speed_m_s, speed_m_s)
+        confidence = np.where(travel.active, travel.speed_confidence, confidence)
+    known = body.measured & np.isfinite(speed_m_s) & (body.source_hz >= FAST_ENOUGH_HZ[0])
+    return replace(
+        result,
+        steps=Series(t, lengths_m, walking.confidence[second_of(t, body.seconds)]),
+        speed=paired(speed_m_s, confidence, known),
+    )
+
+
+def _grade(
+    result: Result, rise_m: FloatArray, height: Height, body: Body, bouts: BoolArray
+) -> Series:
+    """Rise over run while on foot; unknown at other times."""
+    run_m = moving_mean(np.repeat(np.nan_to_num(result.speed.value), 2), GRADE_S, bouts)
+    grade = np.clip(moving_mean(rise_m, GRADE_S, bouts) / (run_m + TINY), -1, 1)
+    confidence = np.minimum(height.confidence, np.repeat(result.speed.confidence, 2))
+    return paired(grade, confidence, bouts & height.known & body.measured)

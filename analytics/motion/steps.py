@@ -8,12 +8,17 @@ from scipy import ndimage
 from analytics.arrays import BoolArray, FloatArray, runs
 from analytics.motion.body import RATE, Body
 from analytics.motion.gait import Gait
-from analytics.motion.seconds import bridge, drop_short, grow, second_of
+from analytics.motion.seconds import bridge, drop_short, grow, moving_mean, second_of, widen
 
 SURE = 0.8  # a bout needs one second this probable...
 LIKELY = 0.35  # ...and lasts while the probability stays above this
 MIN_BOUT_S = 3  # about five steps; fewer have no rhythm to tell them from a gesture
 MAX_STUMBLE_S = 2  # a turn or a door breaks the rhythm this long without stopping the feet
+SETTLED_S = 15  # a bout this long vouches for an unbroken rhythm next to it...
+MIN_HELD_S, MAX_HELD_S = 6, 90  # ...that lasts this long
+MIN_BEAT_G = 0.03
+MAX_DRIFT = 0.13  # of the rate, in four seconds
+MIN_IN_PHASE = 0.7
 MIN_STEP_G = 0.04  # from trough to peak; less is standing
 MIN_STEP_SHARE = 0.25  # of the steps around it; less is the window's smear past a bout's end
 
@@ -28,13 +33,28 @@ class Footfalls:
         return self.rate_hz > 0
 
 
-def find_bouts(stepping: FloatArray) -> BoolArray:
-    """Mark the seconds of walking or running, given the probability of each."""
-    return drop_short(bridge(grow(stepping > SURE, stepping > LIKELY), MAX_STUMBLE_S), MIN_BOUT_S)
+def find_bouts(gait: Gait) -> BoolArray:
+    """Mark the seconds of walking or running."""
+    bouts = grow(gait.stepping > SURE, gait.stepping > LIKELY)
+    bouts = drop_short(bridge(bouts, MAX_STUMBLE_S), MIN_BOUT_S)
+    # A hand that takes hold of a rail or a pram stops looking like a walker's, but the beat goes on.
+    walks = drop_short(bouts, SETTLED_S)
+    beat = bridge(_on_the_beat(gait) | bouts, MAX_STUMBLE_S + 1)
+    held = grow(walks, beat) & widen(walks, MAX_HELD_S) & ~bouts
+    return bouts | drop_short(held, MIN_HELD_S)
 
 
-def place_steps(body: Body, gait: Gait, bouts: BoolArray) -> Footfalls:
-    """Put a step at each peak of the bounce within the bouts."""
+def _on_the_beat(gait: Gait) -> BoolArray:
+    """Mark the seconds whose rate and phase follow on from those two seconds before and after."""
+    before, after = (np.roll(gait.phase, by) for by in (2, -2))
+    in_phase = np.cos(2 * np.pi * (before - 2 * gait.phase + after))
+    drift = np.abs(np.log(np.roll(gait.rate_hz, 2) / np.roll(gait.rate_hz, -2)))
+    clear = (gait.amplitude_g > MIN_BEAT_G) & (drift < MAX_DRIFT) & (gait.clarity > 0.5)
+    return clear & (moving_mean(in_phase, 7, gait.amplitude_g > 0) > MIN_IN_PHASE)
+
+
+def place_steps(body: Body, gait: Gait, bouts: BoolArray, insisted: BoolArray) -> Footfalls:
+    """Put a step at each peak of the bounce within the bouts; where `insisted`, however soft."""
     if not bouts.any():
         return Footfalls(np.empty(0), np.zeros(body.seconds))
     t, turns = _unwrap(gait, bouts)
@@ -42,7 +62,7 @@ def place_steps(body: Body, gait: Gait, bouts: BoolArray) -> Footfalls:
     at = np.clip((times * RATE).astype(np.intp), 0, len(body.size) - 1)
     inside = bouts[at // RATE] & body.sampled[at]
     times = times[inside]
-    times = times[_felt(body, times)]
+    times = times[_felt(body, times, insisted)]
     rate_hz = np.diff(np.interp(np.arange(body.seconds + 1), t, turns))
     stepped = np.zeros(body.seconds, dtype=bool)
     stepped[second_of(times, body.seconds)] = True
@@ -74,7 +94,7 @@ def _unwrap(gait: Gait, bouts: BoolArray) -> tuple[FloatArray, FloatArray]:
     return t, phase[0] + np.concatenate([[0.0], np.cumsum(advance)])
 
 
-def _felt(body: Body, times: FloatArray) -> BoolArray:
+def _felt(body: Body, times: FloatArray, insisted: BoolArray) -> BoolArray:
     """Mark the steps that left a mark of their own on the signal."""
     if not len(times):
         return np.zeros(0, dtype=bool)
@@ -84,5 +104,6 @@ def _felt(body: Body, times: FloatArray) -> BoolArray:
     ]
     swing_g = np.ptp(around, axis=0)
     usual_g = ndimage.median_filter(swing_g, 11, mode="reflect")
-    felt: BoolArray = swing_g > np.maximum(MIN_STEP_G, MIN_STEP_SHARE * usual_g)
+    least_g = MIN_STEP_G * ~insisted[second_of(times, body.seconds)]
+    felt: BoolArray = swing_g > np.maximum(least_g, MIN_STEP_SHARE * usual_g)
     return felt

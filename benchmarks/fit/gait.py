@@ -23,9 +23,9 @@ from benchmarks.fit.gait_training import train
 
 FOLDS = 5
 HOURS_A_FOLD = 12
-MADE_UP_A_FOLD = 300
+MADE_UP_A_FOLD = 700
 RATE_STRIDE = 3  # neighbouring seconds share most of their window
-ALLOWED_KINDS = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1]], dtype=bool)
+ALLOWED_KINDS = np.array([*np.eye(4), [0, 1, 1, 0], [1, 0, 0, 1]], dtype=bool)  # by label
 
 
 def assign_folds(corpus: Corpus) -> dict[str, int]:
@@ -62,7 +62,7 @@ def fit_kind(hours: list[examples.Example], rate: Network) -> Network:
     features, allowed = [], []
     for hour in hours:
         body = examples.as_body(hour.xyz)
-        found = rhythm.spectra(body, gait.lively_seconds(body))
+        found = rhythm.spectra(body, np.flatnonzero(gait.lively(body)))
         kind = hour.kind[found.at]
         sure = kind != examples.UNSURE
         features.append(gait_features(body, found, *gait.choose_rate(found, rate)).T[sure])

@@ -17,7 +17,7 @@ from analytics.motion.body import RATE, Body, describe
 from benchmarks.corpus import Case, Corpus
 
 OPEN_SETS = ("pebble_steps", "wisdm_watch", "oxford_phone_steps", "fallalld_wrist", "phone_lifts")
-UNSURE, NEITHER, WALK, RUN, WALK_OR_RUN = -1, 0, 1, 2, 3
+UNSURE, NEITHER, WALK, RUN, RIDE, WALK_OR_RUN, NO_STEPS = range(-1, 6)
 # Each range of step rates spans less than an octave, so that it settles step against stride.
 GAITS = {
     "walk": (WALK, 1.3, 2.35),
@@ -27,6 +27,7 @@ GAITS = {
     "stairs_down": (WALK_OR_RUN, 1.0, 2.9),
 }
 HANDS_ONLY = ("fold_clothes", "catch_ball", "dribble_ball")  # the odd step, but no walking
+STEPLESS = {"drive": RIDE, "bus": RIDE, "non_walk": NO_STEPS}  # the last may hold driving too
 FOOTLESS_CLIPS = ("clap", "wave", "raise_hand", "hand_up_down", "beat_table", "bus")
 
 
@@ -65,14 +66,16 @@ def _label(case: Case, body: Body) -> Example | None:
     kind, rate_hz = np.full(body.seconds, UNSURE), np.full(body.seconds, np.nan)
     steps = case.truth.get("truth_steps")
     if steps == 0 or activity in FOOTLESS_CLIPS or activity in HANDS_ONLY:
-        kind[:] = NEITHER
+        kind[:] = STEPLESS.get(activity, NEITHER)
         source = "busy_hands" if activity in HANDS_ONLY else f"{data_set}/neither"
+        if activity == "drive":
+            source = f"{data_set}/drive"
     elif data_set == "phone_lifts":
         # Brief walks between waits: the clearly rhythmic seconds, and the ride as their opposite.
         rates, comb = _comb(body, 1.3, 2.3)
-        walking = ndimage.binary_opening(comb > max(0.08, 0.6 * comb.max()), np.ones(3))
+        walking = ndimage.binary_opening(comb > max(0.06, 0.42 * comb.max()), np.ones(3))
         kind[walking], rate_hz[walking] = WALK, rates[walking]
-        kind[~ndimage.binary_dilation(comb > 0.25 * comb.max(), np.ones(5))] = NEITHER
+        kind[~ndimage.binary_dilation(comb > 0.22 * comb.max(), np.ones(5))] = NEITHER
         source = data_set
     elif activity in GAITS and case.meta.get("label_covers") != "part":
         label, low_hz, high_hz = GAITS[activity]
@@ -114,11 +117,14 @@ def made_up_examples(rng: np.random.Generator, count: int) -> Iterator[Example]:
     seconds = 40
     t = np.arange(seconds * RATE) / RATE
     for index in range(count):
-        kind = (WALK, WALK, RUN, NEITHER, NEITHER, NEITHER)[index % 6]
-        xyz, rate_hz = _machine(rng, t) if kind == NEITHER else _gait(rng, t, kind)
-        xyz += rng.normal(0, _between(rng, 0.002, 0.04), xyz.shape)
+        kind = (WALK, WALK, RUN, RUN, NO_STEPS, NO_STEPS, RIDE)[index % 7]
+        if kind in (WALK, RUN):
+            xyz, rate_hz = _gait(rng, t, kind)
+        else:
+            xyz, rate_hz = _road(rng, t) if kind == RIDE else _machine(rng, t), np.nan
+        xyz += rng.normal(0, _between(rng, 0.002, 0.04 if kind != RIDE else 0.01), xyz.shape)
         xyz[2] += 1
-        source = "made_up/neither" if kind == NEITHER else "made_up/gait"
+        source = "made_up/gait" if kind in (WALK, RUN) else "made_up/neither"
         yield Example(
             f"made_up/{index}", source, xyz, np.full(seconds, kind), np.full(seconds, rate_hz)
         )
@@ -139,26 +145,41 @@ def _gait(rng: np.random.Generator, t: FloatArray, kind: int) -> tuple[FloatArra
         return share * np.sin(2 * np.pi * (multiple * turns + rng.random()))
 
     bounce = np.sin(2 * np.pi * turns) + wave(2, 0.45) + wave(0.5, 0.7)
-    return size_g * np.array([wave(0.5, 1.6) + wave(1, 0.5), wave(0.5, 0.5), bounce]), rate_hz
+    xyz = size_g * np.array(
+        [wave(0.5, 1.6) + wave(1, 0.7), wave(0.5, 0.5) + wave(1.5, 0.3), bounce]
+    )
+    if rng.random() < 0.5:  # a limb that tilts as it swings, and feels the heel land
+        landing = np.cos(np.pi * (turns + rng.random())) ** 12
+        xyz[2] += size_g * rng.uniform(0, 1.5) * (landing - landing.mean())
+        forward, up = xyz[0].copy(), xyz[2] + 1
+        tilt = wave(0.5, 0.7 if kind == RUN else 0.4)
+        xyz[0] = forward * np.cos(tilt) + up * np.sin(tilt)
+        xyz[2] = up * np.cos(tilt) - forward * np.sin(tilt) - 1
+    return xyz, rate_hz
 
 
-def _machine(rng: np.random.Generator, t: FloatArray) -> tuple[FloatArray, float]:
-    white = rng.normal(size=(3, len(t)))
+def _machine(rng: np.random.Generator, t: FloatArray) -> FloatArray:
+    """Broad noise; or a motor or toothbrush, too fast for legs; or rocking, too slow."""
+    if rng.random() < 0.35:
+        white = rng.normal(size=(3, len(t)))
+        return _between(rng, 0.02, 0.5) * ndimage.gaussian_filter1d(white, _between(rng, 0.2, 3))
+    rate_hz = rng.uniform(4, 12) if rng.random() < 0.7 else rng.uniform(0.2, 0.7)
     direction = rng.normal(size=(3, 1)) * np.array([[0.6], [0.6], [1.0]])
-    match rng.integers(4):
-        case 0:  # a motor, or a toothbrush
-            xyz = _between(rng, 0.02, 0.6) * direction * np.sin(2 * np.pi * rng.uniform(4, 12) * t)
-        case 1:  # broad noise
-            xyz = _between(rng, 0.02, 0.5) * ndimage.gaussian_filter1d(white, _between(rng, 0.2, 3))
-        case 2:  # a sprung seat on a road
-            centre_hz = rng.uniform(1.1, 3)
-            sos = signal.butter(
-                1, (0.75 * centre_hz, 1.3 * centre_hz), "band", fs=RATE, output="sos"
-            )
-            heave = signal.sosfilt(sos, white) * np.array([[0.5], [0.5], [1.0]])
-            xyz = _between(rng, 0.02, 0.08) * (heave / heave[2].std() + rng.uniform(0.2, 1) * white)
-        case _:  # slow rocking
-            xyz = (
-                _between(rng, 0.03, 0.3) * direction * np.sin(2 * np.pi * rng.uniform(0.2, 0.7) * t)
-            )
-    return xyz, np.nan
+    return _between(rng, 0.02, 0.5) * direction * np.sin(2 * np.pi * rate_hz * t)
+
+
+def _road(rng: np.random.Generator, t: FloatArray) -> FloatArray:
+    """A sprung seat that heaves and rattles, with the slow push of bends and brakes."""
+    springs, rattle, bends = rng.normal(size=(3, 3, len(t)))
+    centre_hz = rng.uniform(1.1, 3)
+    width = rng.uniform(1.25, 1.6)
+    sos = signal.butter(1, (centre_hz / width, centre_hz * width), "band", fs=RATE, output="sos")
+    heave = signal.sosfilt(sos, springs) * np.array([[0.5], [0.5], [1.0]])
+    xyz = _between(rng, 0.015, 0.055) * (heave / heave[2].std() + _between(rng, 0.1, 1.2) * rattle)
+    xyz *= np.exp(4 * ndimage.gaussian_filter1d(bends[2], RATE))  # rough patches and smooth
+    xyz[:2] += rng.uniform(0.2, 1.5) * ndimage.gaussian_filter1d(bends[:2], 2 * RATE)
+    # A hand on the wheel turns with it.
+    turn = rng.uniform(0, 2) * ndimage.gaussian_filter1d(rng.normal(size=len(t)), 0.7 * RATE)
+    xyz[0] += np.sin(turn)
+    xyz[2] += np.cos(turn) - 1
+    return xyz

@@ -13,12 +13,13 @@ from scipy.spatial.transform import Rotation
 from analytics import grid
 from analytics.arrays import FloatArray
 from analytics.motion.body import RATE
-from benchmarks.fit.gait_examples import NEITHER, RUN, WALK, Example
+from benchmarks.fit.gait_examples import RUN, WALK, WALK_OR_RUN, Example
 
 SHARES = {
     "pebble_steps/walk": 16,
     "pebble_steps/run": 0.5,
     "pebble_steps/neither": 10,
+    "pebble_steps/drive": 1.5,
     "wisdm_watch/walk": 7,
     "wisdm_watch/run": 4,
     "wisdm_watch/stairs": 4,
@@ -29,9 +30,9 @@ SHARES = {
     "fallalld_wrist/run": 0.7,
     "fallalld_wrist/stairs": 2,
     "fallalld_wrist/neither": 4,
-    "phone_lifts": 4,
-    "made_up/gait": 4,
-    "made_up/neither": 4,
+    "phone_lifts": 7,
+    "made_up/gait": 6,
+    "made_up/neither": 6,
 }
 PIECE_S = (5, 50)
 JOIN_S = 0.25  # Gaussian width of the turn from one piece's posture to the next
@@ -66,9 +67,10 @@ def splice(examples: list[Example], seconds: int, rng: np.random.Generator) -> E
 
 def _piece(example: Example, rng: np.random.Generator) -> Example:
     pace, gain = 1.0, float(np.exp(rng.normal(0, 0.15)))
+    stepping = example.kind.max() in (WALK, RUN, WALK_OR_RUN)
     if example.source.startswith("made_up"):
         gain = 1.0
-    elif example.kind.max() == NEITHER:
+    elif not stepping:
         pace = rng.uniform(0.8, 1.2)
     elif example.kind.max() == WALK and rng.random() < 0.3:
         pace = rng.uniform(0.62, 0.9)
@@ -85,7 +87,12 @@ def _piece(example: Example, rng: np.random.Generator) -> Example:
         [ndimage.map_coordinates(axis, [position], mode="nearest") for axis in example.xyz]
     )
     gravity = ndimage.gaussian_filter1d(xyz, RATE)
-    xyz = _other_sensor(gravity + gain * (xyz - gravity), rng)
+    moving = xyz - gravity
+    if stepping and rng.random() < 0.3:  # an arm that swings more, or a trunk that does not
+        down = gravity / (np.linalg.norm(gravity, axis=0) + 1e-6)
+        sway = moving - down * (moving * down).sum(axis=0)
+        moving += rng.uniform(-0.7, 0.5) * sway
+    xyz = _other_sensor(gravity + gain * moving, rng)
     upright = Rotation.align_vectors([0, 0, 1], xyz.mean(axis=1))[0]
     turn = Rotation.from_rotvec(rng.normal(0, 0.35, 3)) * upright
     second = (position[RATE // 2 :: RATE] // RATE).astype(np.intp)

@@ -1,0 +1,123 @@
+"""Share out the seconds among the ways of getting about: on foot, cycling, swimming or driven."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analytics.arrays import BoolArray, FloatArray
+from analytics.motion import pedalling, swim
+from analytics.motion.bicycle import find_rotations
+from analytics.motion.body import Body
+from analytics.motion.corrections import ON_FOOT, Stated
+from analytics.motion.gait import find_gait
+from analytics.motion.placement import Site, locate, name_placement
+from analytics.motion.seconds import sample
+from analytics.motion.steps import find_bouts
+from analytics.motion.travel import Travel
+from analytics.motion.vehicle import find_vehicle
+from analytics.motion.walking import FAST_ENOUGH_HZ, Walking, machine_made, walk
+from analytics.recording import ACCEL, Recording
+from analytics.result import Result
+from analytics.series import Series
+from analytics.wearer import Calibration
+
+STAIR_ODDS = 6.0  # by which climbing at a stair's pace favours steps over other movement
+OFF_BODY_CONFIDENCE = 0.3  # a parked bicycle or a bed cannot tell whether its owner is walking
+RULED_OUT_CONFIDENCE = 0.9  # of no steps, while doing something else
+MISSING_AXIS_FACTOR = 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Locomotion:
+    placement: str
+    walking: Walking
+    cycling: Travel
+    swimming: Travel
+    laps: Series
+    vehicle: BoolArray
+    on_person: BoolArray  # not on a bicycle or a bed
+
+
+def find_locomotion(
+    body: Body,
+    recording: Recording,
+    optical: Result,
+    climbing: BoolArray,
+    calibration: Calibration,
+    stated: Stated,
+) -> Locomotion:
+    """`climbing` marks the seconds in which height changes at the pace of stairs."""
+    n = body.seconds
+    heart_bpm = sample(optical.heart_rate, n)
+    pulse_seen, no_skin = np.isfinite(heart_bpm), sample(optical.worn, n) == 0
+    site = locate(recording.placement, body, pulse_seen)
+    free, on_foot = ~stated.seconds(n) & body.measured, stated.seconds(n, *ON_FOOT)
+    if body.source_hz < FAST_ENOUGH_HZ[0]:  # any rhythm seen is an alias
+        free, on_foot = np.zeros((2, n), dtype=bool)
+
+    gait = find_gait(body, site.general | site.foot, on_foot)
+    machine = machine_made(body, gait, no_skin)
+    odds = np.where(climbing, STAIR_ODDS, 1.0) * gait.stepping
+    stepping = odds / (odds + 1 - gait.stepping) * ~machine
+    gait = replace(gait, stepping=stepping)
+    bouts = find_bouts(gait) & ~machine & site.general
+
+    swimming, laps = _swimming(body, recording, site, free, bouts, calibration, stated)
+    free = free & ~swimming.active
+    cycling = _cycling(body, site, free, bouts, heart_bpm, calibration, stated)
+    free &= ~cycling.active
+    vehicle = find_vehicle(body, gait, bouts, machine) & free
+    free &= ~vehicle | site.foot
+
+    walking = walk(body, gait, site, bouts, free | on_foot, on_foot)
+    vehicle &= ~walking.falls.bouts
+    confidence = np.where(site.general | site.foot, walking.confidence, OFF_BODY_CONFIDENCE)
+    confidence[swimming.active | cycling.active | vehicle] = RULED_OUT_CONFIDENCE
+    if not all(axis in recording.channels for axis in ACCEL):
+        confidence *= MISSING_AXIS_FACTOR
+    confidence[stated.seconds(n) & ~stated.seconds(n, *ON_FOOT)] = 1.0
+    confidence[stated.seconds(n, "not_worn")] = OFF_BODY_CONFIDENCE
+    return Locomotion(
+        name_placement(site, gait, walking.falls.bouts, pulse_seen, no_skin),
+        replace(walking, confidence=confidence),
+        cycling,
+        swimming,
+        laps,
+        vehicle | stated.seconds(n, "vehicle"),
+        site.general | site.foot,
+    )
+
+
+def _swimming(
+    body: Body,
+    recording: Recording,
+    site: Site,
+    free: BoolArray,
+    bouts: BoolArray,
+    calibration: Calibration,
+    stated: Stated,
+) -> tuple[Travel, Series]:
+    expected = stated.seconds(body.seconds, "swim") | free & ~bouts & (site.stated == "swim")
+    suspected = np.zeros(body.seconds, dtype=bool)
+    if site.stated in ("wrist", "unknown"):
+        suspected = swim.looks_like_swimming(body, free & ~bouts & site.general) & free
+    return swim.find_swimming(body, recording, expected, suspected, calibration.pool_length_m)
+
+
+def _cycling(
+    body: Body,
+    site: Site,
+    free: BoolArray,
+    bouts: BoolArray,
+    heart_bpm: FloatArray,
+    calibration: Calibration,
+    stated: Stated,
+) -> Travel:
+    insisted = stated.seconds(body.seconds, "cycle") & body.measured
+    allowed, metres = free | insisted, calibration.metres_per_rotation
+    if site.bicycle.any():
+        return find_rotations(body, allowed & site.bicycle, metres)
+    if site.foot.any() or site.stated == "pocket":
+        allowed &= site.foot | (site.stated == "pocket")
+        return pedalling.pedalling_leg(body, allowed, insisted, site.stated == "pocket", metres)
+    return pedalling.pedalling_rider(body, free & ~bouts & site.general, insisted, heart_bpm)
