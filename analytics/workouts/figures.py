@@ -118,7 +118,7 @@ def _lengths(laps: Series, session: Session) -> Series:
 
 def _total(events: Series, amounts: FloatArray, coverage: float) -> Figure:
     known = np.isfinite(amounts)
-    if not known.any():
+    if not events.confidence[known].any():
         return UNKNOWN
     confidence = float(events.confidence[known].sum()) / len(events)
     return Figure(float(amounts[known].sum()), confidence * coverage)
