@@ -32,6 +32,7 @@ SHAPE_SHARE = 0.3  # of an upstroke's reward that rests on its likeness
 # Among clear shapes any rhythm is believed; among poor ones the expected rate decides.
 LIKENESS_RANGE, STIFFNESS_RANGE = (0.8, 0.97), (7.0, 1.0)
 
+FASTEST_PERIOD_S = 0.25  # upstrokes that keep coming faster are a lamp's, however alike
 LONGEST_INTERVAL_S = 2.4  # 30 bpm, and a fifth more for breathing's sway
 SKIPPED = 1.7  # times the usual interval: a beat too weak to see probably lies within
 
@@ -94,6 +95,7 @@ def find_beats(wave: ServingWave, heart_rate: Series, moving: Series) -> Beats:
     t, peak, shapes = t[chosen], peak[chosen], shapes[chosen]
     likeness = np.vecdot(shapes, _templates(shapes)).astype(np.float64)
     confidence = _confidence(likeness, trust[chosen], motion[chosen])
+    confidence *= counted_s[chosen] > FASTEST_PERIOD_S
     interval_s = np.diff(t, prepend=np.nan)
     sound = (likeness > CLEAR) & (confidence > 0.5)
     usual_s = rolling_median(np.nan_to_num(interval_s, nan=interval_s[1]), NEIGHBOURS)

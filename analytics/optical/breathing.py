@@ -16,7 +16,7 @@ from analytics.optical.frontend import Light
 from analytics.rolling import ratio, rolling_mean, rolling_median, tiled_centres
 from analytics.series import Series
 
-WINDOW_S, HOP_S = 32.0, 4.0
+WINDOW_S, HOP_S = 32.0, 6.0
 SHORTEST_S = 24.0  # four slow breaths
 HZ = 4.0  # above the fastest pulse, so that no beat is lost
 RATES = np.arange(4.0, 66.0, 0.5)  # a minute: from paced breathing to an infant's
@@ -47,13 +47,13 @@ _APART = np.abs(RATES[:, None] - RATES)
 _PLAUSIBLE = (1 - 0.3 / (1 + (RATES / MAYER_RATE) ** 8)).astype(np.float32)
 
 
-def _blur(width: float) -> FloatArray:
-    kernel = np.exp(-0.5 * (_APART / width) ** 2)
-    return np.asarray(kernel / kernel.sum(axis=0), np.float32)
+def _bell(width: float) -> FloatArray:
+    """Weigh each rate by its nearness to each other; no tails, as subnormal numbers are slow."""
+    return np.asarray(np.exp(-0.5 * (_APART / width) ** 2) * (4 * width > _APART), np.float32)
 
 
-_BACKGROUND, _SMOOTH = _blur(6.0), _blur(1.0)
-_NEAR = np.exp(-0.5 * (_APART / DRIFT) ** 2).astype(np.float32)
+_BACKGROUND, _SMOOTH = (bell / bell.sum(axis=0) for bell in (_bell(6.0), _bell(1.0)))
+_NEAR = _bell(DRIFT)
 
 
 def measure_breathing(
@@ -141,7 +141,7 @@ def _vote(
 
     context = ndimage.gaussian_filter1d(votes, CONTEXT_S / HOP_S, axis=0, truncate=2.5)
     usual = context.argmax(axis=1)
-    best = (rolling_mean(votes, 5) * _NEAR[usual]).argmax(axis=1)
+    best = (rolling_mean(votes, 3) * _NEAR[usual]).argmax(axis=1)
     rival = (context * (_APART > 2 * DRIFT - 1)[best]).max(axis=1)
     return best, 1 - ratio(rival, context[np.arange(len(best)), best], otherwise=1.0)
 

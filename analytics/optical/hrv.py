@@ -25,6 +25,7 @@ TOLERABLE_JITTER_MS = 25.0  # a change this uncertain counts half
 LEAST_REAL_SHARE = 0.25  # of the measured variance; the jitter is not known well enough to go lower
 # Confidence is the chance that RMSSD is within the larger of these of an ECG's.
 CLOSE_MS, CLOSE_SHARE = 10.0, 0.2
+TRIMMING = 0.1  # of RMSSD: a large one depends on just which intervals count as normal
 TRANSIT_MS = 5.5  # the pulse's travel time varies too, which no PPG can tell from the heart's
 
 
@@ -64,7 +65,9 @@ def measure_variability(beats: Beats, moving: Series, duration_s: float) -> Vari
         1 - ratio(total(weight > 0) * mean(normal_ms), np.array(1000 * WINDOW_S)), 0, 1
     )
     sampling_ms = rmssd * np.sqrt(ratio(missed, count))
-    error_ms = np.sqrt(TRANSIT_MS**2 + 0.25 * noise_ms2 + 4 * sampling_ms**2)
+    error_ms = np.sqrt(
+        TRANSIT_MS**2 + 0.25 * noise_ms2 + 4 * sampling_ms**2 + (TRIMMING * rmssd) ** 2
+    )
     close = erf(np.maximum(CLOSE_MS, CLOSE_SHARE * rmssd) / (np.sqrt(2) * error_ms))
     # Where many intervals stray, as in fibrillation, the rest are no sample of a normal rhythm.
     normal = ratio(total(1.0 * np.isfinite(normal_ms)), total(1.0 * np.isfinite(clean_ms)))

@@ -29,7 +29,8 @@ AROUND = np.arange(-6, 13)  # samples about the upstroke: most of a beat
 MOST_MOTION = 0.3  # venous blood sloshes at less movement than it takes to hide a beat
 LARGEST_PULSE = 0.2  # of DC; no tissue modulates light more, so the level is no true DC
 LEAST_AGREEMENT = 0.7  # correlation of the two colours' pulses; below it one of them is noise
-RATIO_RANGE = (0.2, 2.5)  # what haemoglobin can give, from fully saturated to about a third
+RATIO_RANGE = (0.1, 2.5)  # what blood can give, allowing for red light that bypasses it
+OVERSHOOT = (102.0, 108.0)  # a curve that gives this much does not suit the device
 
 SLOPE_RANGE = (-60.0, -15.0)  # published curves lie well within this
 READING_NOISE = 2.0  # points, of a fingertip oximeter
@@ -46,6 +47,8 @@ def measure_spo2(
     if not pairs:
         return Series.empty(), Series.empty()
     centres = tiled_centres(duration_s, grid.WINDOW_S, grid.HOP_S, SHORTEST_S)
+    if len(moving):
+        beats = beats.without(np.interp(beats.t, moving.t, moving.value) > MOST_MOTION)
     found = np.array([_ratios(light, pair, beats, centres) for pair in pairs])
     value, confidence = found[found[:, 1].argmax(axis=0), :, np.arange(len(centres))].T
     motion = window_sums(moving.t, 1.0 * (moving.value > MOST_MOTION), centres, grid.WINDOW_S)
@@ -54,7 +57,8 @@ def measure_spo2(
     with np.errstate(over="ignore", invalid="ignore"):
         percent = polynomial.polyval(ratios.value, curve or STOCK_CURVE)
     trust = FITTED_CONFIDENCE if curve else STOCK_CONFIDENCE
-    spo2 = Series(centres, np.minimum(percent, 100.0), trust * ratios.confidence)
+    suits = np.interp(percent, OVERSHOOT, (1.0, 0.3))
+    spo2 = Series(centres, np.minimum(percent, 100.0), trust * suits * ratios.confidence)
     return spo2.withheld(~(np.isfinite(percent) & (percent > 0))), ratios
 
 
@@ -84,18 +88,17 @@ def _ratios(
 
 def _pulses(light: Light, row: int, at: IntArray) -> FloatArray:
     """Return the changes in level around each beat, as shares of DC; zeros if unmeasurable."""
-    index = at[:, None] + np.arange(AROUND[0], AROUND[-1] + RISE + 1)
-    inside = (
-        (index >= 0) & (index < light.level.shape[1]) & light.measured[row].take(index, mode="clip")
-    )
+    index = np.arange(AROUND[0], AROUND[-1] + RISE + 1)[:, None] + at
+    inside = light.measured[row].take(index, mode="clip")
+    inside &= (index >= 0) & (index < light.level.shape[1])
     spoilt = (light.clipped[row] | ~light.usable[row]).take(index, mode="clip") & inside
     level = light.level[row].take(index, mode="clip")
-    seen = inside[:, RISE:] & inside[:, :-RISE]
-    change = (level[:, RISE:] - level[:, :-RISE]) * seen
-    change -= seen * (change.sum(axis=1) / np.maximum(seen.sum(axis=1), 1))[:, None]
-    dc = np.abs(level.mean(axis=1))
-    sound = light.has_dc[row] & ~spoilt.any(axis=1) & (np.ptp(level, axis=1) < LARGEST_PULSE * dc)
-    return np.asarray(change * ratio(1.0 * sound, dc)[:, None])
+    seen = inside[RISE:] & inside[:-RISE]
+    change = (level[RISE:] - level[:-RISE]) * seen
+    change -= change.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
+    dc = np.abs(level.mean(axis=0))
+    sound = light.has_dc[row] & ~spoilt.any(axis=0) & (np.ptp(level, axis=0) < LARGEST_PULSE * dc)
+    return np.asarray((change * seen * ratio(1.0 * sound, dc)).T)
 
 
 def fit_spo2_curve(

@@ -1,0 +1,58 @@
+"""SpO2 against a reference oximeter, with the device's curve fitted on the other readings."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from analytics.arrays import FloatArray
+from analytics.optical.spo2 import STOCK_CURVE, fit_spo2_curve
+from benchmarks.corpus import Case, Corpus
+from benchmarks.scores import Score
+
+
+def clip_ratios(cases: list[Case]) -> tuple[FloatArray, FloatArray]:
+    """Return each clip's ratio, NaN if it got none, and its reading."""
+    known = [c.result.spo2_ratio.value[np.isfinite(c.result.spo2_ratio.value)] for c in cases]
+    ratios = [np.median(values) if len(values) else np.nan for values in known]
+    return np.array(ratios), np.array([case.truth["truth_spo2"][0] for case in cases])
+
+
+def left_out_error(ratios: FloatArray, readings: FloatArray) -> float:
+    """A clip with no ratio is given the mean of the other readings, so refusing earns nothing."""
+    guesses = []
+    for k, ratio in enumerate(ratios):
+        others = np.delete(readings, k)
+        curve = fit_spo2_curve(np.delete(ratios, k), others)
+        guesses.append(polynomial.polyval(ratio, curve) if np.isfinite(ratio) else others.mean())
+    return _rms(np.minimum(guesses, 100) - readings)
+
+
+def _rms(errors: FloatArray) -> float:
+    return float(np.sqrt(np.nanmean(errors**2)))
+
+
+def _timed_ratios(case: Case) -> tuple[FloatArray, FloatArray]:
+    ratio = case.result.spo2_ratio
+    trusted = np.where(ratio.trusted, ratio.value, np.nan)
+    return np.interp(case.truth["truth_spo2_t"], ratio.t, trusted), case.truth["truth_spo2"]
+
+
+def scores(corpus: Corpus, peers: bool) -> Iterator[Score]:
+    """Neither peer computes SpO2."""
+    fitted = "SpO2 RMS error, curve fitted leave-one-out"
+    for site, target in (("finger", 3.2), ("ear", None)):
+        if cases := corpus.cases("oxiwear", f"{site}_*"):
+            ratios, readings = clip_ratios(cases)
+            name = f"oxiwear {site}"
+            yield Score(fitted, name, left_out_error(ratios, readings), at_most=target)
+            stock = np.minimum(polynomial.polyval(ratios, STOCK_CURVE), 100)
+            yield Score("SpO2 RMS error, stock curve", name, _rms(stock - readings))
+            yield Score("Clips given an SpO2, %", name, float(100 * np.isfinite(ratios).mean()))
+
+    if len(sessions := [_timed_ratios(case) for case in corpus.cases("emotibit_spo2")]) > 1:
+        errors = []
+        for k, (ratios, readings) in enumerate(sessions):
+            curve = fit_spo2_curve(*np.hstack(sessions[:k] + sessions[k + 1 :]))
+            errors.append(polynomial.polyval(ratios, curve) - readings)
+        yield Score(fitted, "emotibit_spo2, trusted ratios", _rms(np.hstack(errors)))
