@@ -3,7 +3,7 @@
 import numpy as np
 
 from analytics.arrays import BoolArray, FloatArray, IntArray, paint, runs
-from analytics.motion.body import Body
+from analytics.motion.body import RATE, Body
 from analytics.motion.elevation import find_stairs
 from analytics.motion.locomotion import Locomotion
 from analytics.motion.seconds import bridge, drop_short, grow, moving_mean, run_sums
@@ -45,6 +45,9 @@ class _Timeline:
 
     def __init__(self, body: Body) -> None:
         self._measured = body.measured
+        self._fringe_s = np.pad(
+            np.round(body.coverage * ~body.measured * RATE) / np.float64(RATE), 1
+        )
         self._labels = np.full(body.seconds, UNMEASURED)
         self._confidence = np.zeros(body.seconds)
 
@@ -95,12 +98,14 @@ class _Timeline:
     def spans(self, duration_s: float) -> list[Span]:
         starts, stops = self._runs()
         confidence = np.minimum(run_sums(self._confidence, starts, stops) / (stops - starts), 1.0)
-        # The last scrap of a second is too short to measure, but is no gap.
-        ends = np.where(stops > duration_s - 0.5, duration_s, stops)
+        # The part of a second next to a gap is too short to judge, and goes with its neighbour.
+        begins = starts - self._fringe_s[starts]
+        ends = stops + self._fringe_s[stops + 1]
+        ends[ends > duration_s - 1 / RATE] = duration_s
         return [
             Span(float(start), float(end), ACTIVITIES[label], float(sure))
             for start, end, label, sure in zip(
-                starts, ends, self._labels[starts], confidence, strict=True
+                begins, ends, self._labels[starts], confidence, strict=True
             )
             if label != UNMEASURED and start < duration_s
         ]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from analytics.arrays import BoolArray, FloatArray
-from analytics.motion.seconds import bridge, moving_mean
+from analytics.arrays import BoolArray, FloatArray, paint
+from analytics.motion.seconds import bridge, moving_mean, moving_sum
 from analytics.recording import Channel
 
 SEA_LEVEL_PA = 101_325.0
@@ -15,7 +15,13 @@ MAX_BRIDGE_S = 10  # a flight of stairs; across a longer gap the path taken is u
 SPIKE_S = 5  # a median this wide removes a slammed door or a flick of the arm
 JUMP_M = 0.6  # in one second, beyond the trend around it: a door between two pressures
 JUMP_NOISES = 4.0
+MIN_GUST_M, GUST_S = 1.0, 12
 NOISE_S = 41
+WANDER_LAG_S, WANDER_S = (
+    4,
+    121,
+)  # a barometer that filters its own output looks quiet second to second
+MEAN_BEND = 1.95  # mean size of a second difference of unit white noise: the root of 12 / pi
 MIN_NOISE_M = 0.03
 
 
@@ -62,7 +68,13 @@ def _change_m(metres: FloatArray, noise_m: FloatArray, known: BoolArray) -> Floa
     change = np.diff(metres, prepend=metres[0]) * (known & np.roll(known, 1))
     trend = ndimage.median_filter(change, 7, mode="reflect")
     jumps = np.abs(change - trend) > np.maximum(JUMP_M, JUMP_NOISES * noise_m)
+    at, sizes = np.flatnonzero(jumps), (change - trend)[jumps]
     change = np.where(jumps, trend, change)
+    # A jump that leaks away again is a gust, and the leak is no descent.
+    starts, stops = np.maximum(at - 2, 0), np.minimum(at + GUST_S, len(change) - 1)
+    net_m = metres[stops] - metres[starts]
+    gusts = (np.abs(net_m) < np.abs(sizes) / 2) & (np.abs(sizes) > MIN_GUST_M)
+    change[paint(starts[gusts], stops[gusts], len(change))] = 0
     # A difference of two seconds' means belongs half to each.
     centred: FloatArray = (change + np.append(change[1:], 0.0)) / 2
     return centred
@@ -70,8 +82,19 @@ def _change_m(metres: FloatArray, noise_m: FloatArray, known: BoolArray) -> Floa
 
 def _noise_m(raw: FloatArray, known: BoolArray) -> FloatArray:
     """Estimate noise from second differences, to which a steady climb is invisible."""
-    bend = np.abs(ndimage.correlate1d(raw, [1.0, -2.0, 1.0], mode="nearest"))
-    # Capped, so that a spike or the start of a lift ride does not pass for noise.
-    cap = 3 * moving_mean(bend, NOISE_S, known)
-    mean_bend = moving_mean(np.minimum(bend, cap), NOISE_S, known)
-    return np.maximum(mean_bend / np.sqrt(12 / np.pi), MIN_NOISE_M)
+    quick = _scatter_m(raw, known, 1, NOISE_S)
+    # Over a short stretch, the landings of a staircase would pass for slow noise.
+    slow = _scatter_m(raw, known, WANDER_LAG_S, WANDER_S) * (
+        moving_sum(known, WANDER_S) > WANDER_S / 2
+    )
+    return np.maximum(np.maximum(quick, slow), MIN_NOISE_M)
+
+
+def _scatter_m(raw: FloatArray, known: BoolArray, lag_s: int, width_s: int) -> FloatArray:
+    edged = np.pad(raw, lag_s, mode="edge")
+    bend = np.abs(edged[2 * lag_s :] - 2 * raw + edged[: -2 * lag_s])
+    # Capped twice, so that a spike or the start of a lift ride does not pass for noise.
+    mean_bend = moving_mean(bend, width_s, known)
+    for _ in range(2):
+        mean_bend = moving_mean(np.minimum(bend, 3 * mean_bend), width_s, known)
+    return mean_bend / MEAN_BEND

@@ -51,13 +51,13 @@ def find_rotations(body: Body, allowed: BoolArray, metres_per_rotation: float | 
     rate_hz = RATE * cell_means(turned)
     radius_g = cell_means(length(orbit))
     # Shaking sweeps every way, and turning only one.
-    one_way = length(axle) > 0.7 * moving_mean(cell_means(length(swept)), 3, body.measured)
+    one_way = length(axle) > 0.8 * moving_mean(length(cell_means(swept)), 3, body.measured)
     circling = (radius_g > RADIUS_G[0]) & (radius_g < RADIUS_G[1]) & (rate_hz > MIN_TURN_HZ)
     spinning = drop_short(circling & one_way & body.measured, MIN_SPIN_S) & allowed
     rate_hz = rate_hz * spinning
     times: list[FloatArray] = [np.empty(0)]
     for start, stop in zip(*runs(spinning), strict=True):
-        # Counted from the sensor's own angle, so that any cut of the recording finds the same turns.
+        # Counted from the sensor's own angle, so any cut of the recording finds the same turns.
         plane = np.argsort(np.abs(axle[:, start]))[0]
         first = orbit[:, start * RATE]
         ahead = np.cross(axle[:, start] / (length(axle[:, start]) + TINY), first)

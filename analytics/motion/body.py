@@ -28,6 +28,7 @@ class Body:
     size: FloatArray  # length of the vector, each sample
     sampled: BoolArray  # each sample: really measured
     measured: BoolArray  # each second
+    coverage: FloatArray  # the share of the second that was sampled
     posture: FloatArray  # 3 x seconds: the mean vector, which is gravity
     intensity_g: FloatArray  # mean length of the vector once gravity is taken away
     shake_g: FloatArray  # standard deviation of the vector within the second
@@ -51,6 +52,7 @@ class Body:
             self.size[samples],
             self.sampled[samples],
             self.measured[cells],
+            self.coverage[cells],
             self.posture[:, cells],
             self.intensity_g[cells],
             self.shake_g[cells],
@@ -99,6 +101,7 @@ def describe(accel: Acceleration, seconds: int) -> Body:
         size,
         sampled & np.repeat(measured, RATE),
         measured,
+        coverage * ~dead,
         posture,
         intensity_g * measured,
         shake_g * measured,
@@ -109,7 +112,7 @@ def describe(accel: Acceleration, seconds: int) -> Body:
 
 def above_noise_g(body: Body) -> FloatArray:
     """Return each second's movement beyond the sensor's own noise, learnt from the minutes near."""
-    whole = body.measured & (cell_means(body.sampled.astype(np.float32)) > 0.9)
+    whole = body.coverage > 0.9
     steady = np.where(whole, moving_mean(body.shake_g, 5, whole), NOISE_CEILING_G)
     floor_g = np.minimum(ndimage.minimum_filter1d(steady, 121), NOISE_CEILING_G)
     excess: FloatArray = body.shake_g - np.maximum(NOISE_MARGIN * floor_g, MIN_MOVEMENT_G)

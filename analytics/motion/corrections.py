@@ -33,7 +33,7 @@ class Stated:
 
     @classmethod
     def resolve(cls, corrections: list[Span], duration_s: float) -> "Stated":
-        """Let later corrections win. "worn" says nothing of activity, so it undoes only "not_worn"."""
+        """Let later corrections win. "worn" names no activity, so it undoes only "not_worn"."""
         spans: list[Span] = []
         for each in corrections:
             span = Span(max(each.start, 0.0), min(each.end, duration_s), each.label)

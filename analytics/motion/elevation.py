@@ -10,7 +10,16 @@ from scipy import ndimage, optimize
 
 from analytics.arrays import BoolArray, FloatArray, paint, runs
 from analytics.motion.altimeter import Height
-from analytics.motion.seconds import TINY, bridge, grow, moving_mean, run_sums, widen
+from analytics.motion.seconds import (
+    TINY,
+    bridge,
+    drop_short,
+    grow,
+    moving_mean,
+    moving_sum,
+    run_sums,
+    widen,
+)
 
 MAX_RISE_PER_STEP_M = 0.40  # two stairs at a time; more than that is a lift or an escalator
 STAIR_RISE_M = 0.13  # the lowest riser
@@ -18,7 +27,11 @@ LANDING_RISE_M = 0.07  # what is left of a riser when the steps across a landing
 MIN_GRADE = 0.02  # less is level ground, or weather
 MIN_LEG_M = 1.1  # a hand moves nearly this far without the feet
 MIN_LEG_NOISES = 5.0
-MIN_LEG_S = 4  # a change that is over sooner is a door or a gust
+MIN_LEG_S = 4
+MIN_CORE_S = 2.5  # for the middle three fifths of the height; a quicker change is a door
+CARRIED_RISE_M = 0.45  # a step, kept up for seconds: past the limit by more than noise
+CARRIED_EDGE_M = 0.25  # such a ride lasts while a step gains more than any one stair
+ESCALATOR_RISER_M = 0.2
 SCALES_S = (2.5, 7.0, 18.0)  # Gaussian widths at which a slope is looked for
 SLOPE_NOISES = 4.0  # standard errors by which a slope must stand out
 STAIR_M_PER_S = (0.06, 0.4)  # one stair in three seconds, to a brisk climb; lifts are faster
@@ -48,7 +61,7 @@ def find_rides(height: Height, stepping: BoolArray) -> BoolArray:
 
 
 def rise_on_foot(height: Height, rate_hz: FloatArray, rides: BoolArray) -> FloatArray:
-    """Return the metres gained (or lost) on foot in each second."""
+    """Return the metres gained (or lost) while stepping in each second."""
     walking = (rate_hz > 0) & height.known & ~widen(rides, 1)
     rise = np.zeros(len(walking))
     if not walking.any():
@@ -61,8 +74,16 @@ def rise_on_foot(height: Height, rate_hz: FloatArray, rides: BoolArray) -> Float
             leg = start + np.flatnonzero(walking[start:stop])
             if len(leg) >= MIN_LEG_S:
                 rise[leg] += sign * _climb(sign * change[leg], float(height.noise_m[leg].mean()))
-    most = MAX_RISE_PER_STEP_M * rate_hz
-    return np.clip(rise, -most, most)
+    return rise
+
+
+def less_carried(rise_m: FloatArray, rate_hz: FloatArray) -> tuple[FloatArray, BoolArray]:
+    """Find walking on an escalator or in a lift, and leave it the credit of one stair a step."""
+    pace = np.abs(moving_sum(rise_m, 7)) / (moving_sum(rate_hz, 7) + TINY)
+    too_steep = np.abs(rise_m) > CARRIED_EDGE_M * rate_hz
+    carried = grow(drop_short((pace > CARRIED_RISE_M) & too_steep, 3), too_steep)
+    most = np.where(carried, ESCALATOR_RISER_M, np.inf) * np.maximum(rate_hz, TINY)
+    return np.clip(rise_m, -most, most), carried
 
 
 def _direction(change: FloatArray, speed: FloatArray, noise_m: FloatArray) -> FloatArray:
@@ -86,6 +107,9 @@ def _climb(change: FloatArray, noise_m: float) -> FloatArray:
     needed_m = max(MIN_LEG_M, MIN_LEG_NOISES * noise_m)
     if total_m < needed_m or change.sum() < needed_m:
         return np.zeros(len(change))
+    begun, done = np.interp(path[0] + total_m * np.array([0.2, 0.8]), path, np.arange(len(path)))
+    if done - begun < MIN_CORE_S:
+        return np.zeros(len(change))
     smooth: FloatArray = ndimage.uniform_filter1d(gains, 3, mode="reflect")
     return smooth
 
@@ -93,8 +117,10 @@ def _climb(change: FloatArray, noise_m: float) -> FloatArray:
 def find_stairs(rise_m: FloatArray, rate_hz: FloatArray, sign: int) -> BoolArray:
     """Mark the seconds spent on stairs, going up (`sign` 1) or down (-1)."""
     stepping = rate_hz > 0
-    per_step = sign * moving_mean(rise_m, 3, stepping) / (moving_mean(rate_hz, 3, stepping) + TINY)
-    steep = grow(per_step > STAIR_RISE_M, bridge(per_step > LANDING_RISE_M, 3) & stepping)
+    if not rise_m.any():
+        return np.zeros(len(rise_m), dtype=bool)
+    brief, held = (sign * moving_sum(rise_m, s) / (moving_sum(rate_hz, s) + TINY) for s in (3, 5))
+    steep = grow(held > STAIR_RISE_M, bridge(brief > LANDING_RISE_M, 3) & stepping)
     starts, stops = runs(steep)
     gained_m = sign * run_sums(rise_m, starts, stops)
     real = gained_m > np.maximum(MIN_LEG_M, 0.1 * run_sums(rate_hz, starts, stops))

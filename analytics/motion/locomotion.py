@@ -64,7 +64,7 @@ def find_locomotion(
 
     swimming, laps = _swimming(body, recording, site, free, bouts, calibration, stated)
     free = free & ~swimming.active
-    cycling = _cycling(body, site, free, bouts, heart_bpm, calibration, stated)
+    cycling = _cycling(body, site, free, bouts, heart_bpm, no_skin, calibration, stated)
     free &= ~cycling.active
     vehicle = find_vehicle(body, gait, bouts, machine) & free
     free &= ~vehicle | site.foot
@@ -110,6 +110,7 @@ def _cycling(
     free: BoolArray,
     bouts: BoolArray,
     heart_bpm: FloatArray,
+    no_skin: BoolArray,
     calibration: Calibration,
     stated: Stated,
 ) -> Travel:
@@ -117,7 +118,9 @@ def _cycling(
     allowed, metres = free | insisted, calibration.metres_per_rotation
     if site.bicycle.any():
         return find_rotations(body, allowed & site.bicycle, metres)
-    if site.foot.any() or site.stated == "pocket":
-        allowed &= site.foot | (site.stated == "pocket")
-        return pedalling.pedalling_leg(body, allowed, insisted, site.stated == "pocket", metres)
+    if site.foot.any():
+        return pedalling.pedalling_leg(body, allowed & site.foot, insisted, False, metres)
+    pocket = (site.stated == "pocket") | no_skin & (site.stated == "unknown")
+    if (pocket & bouts).any() or site.stated == "pocket":
+        return pedalling.pedalling_leg(body, allowed & pocket, insisted, True, metres)
     return pedalling.pedalling_rider(body, free & ~bouts & site.general, insisted, heart_bpm)

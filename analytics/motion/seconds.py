@@ -28,6 +28,8 @@ def per_second(t: FloatArray, values: FloatArray, count: int) -> FloatArray:
 def moving_sum(values: FloatArray | BoolArray, width: int) -> FloatArray:
     """Sum over `width` seconds centred on each second, along the last axis."""
     floats = values if values.dtype.kind == "f" else values.astype(np.float64)
+    if floats.ndim == 1 and len(floats) >= width:  # the same sum, several times faster
+        return np.convolve(floats, np.ones(width, dtype=floats.dtype), "same")
     total: FloatArray = ndimage.correlate1d(floats, np.ones(width), mode="constant")
     return total
 
@@ -38,11 +40,15 @@ def moving_mean(values: FloatArray | BoolArray, width: int, known: BoolArray) ->
 
 
 def widen(mask: BoolArray, by: int) -> BoolArray:
+    if not mask.any():
+        return mask.copy()
     starts, stops = runs(mask)
     return paint(starts - by, stops + by, len(mask))
 
 
 def drop_short(mask: BoolArray, shortest: int) -> BoolArray:
+    if not mask.any():
+        return mask.copy()
     starts, stops = runs(mask)
     long = stops - starts >= shortest
     return paint(starts[long], stops[long], len(mask))
@@ -50,6 +56,8 @@ def drop_short(mask: BoolArray, shortest: int) -> BoolArray:
 
 def bridge(mask: BoolArray, longest: int) -> BoolArray:
     """Fill the breaks between runs that last `longest` seconds or less."""
+    if not mask.any():
+        return mask.copy()
     starts, stops = runs(mask)
     short = starts[1:] - stops[:-1] <= longest
     return mask | paint(stops[:-1][short], starts[1:][short], len(mask))
@@ -62,6 +70,8 @@ def run_sums(values: FloatArray | BoolArray, starts: IntArray, stops: IntArray) 
 
 def grow(seeds: BoolArray, allowed: BoolArray) -> BoolArray:
     """Keep the runs of `allowed` that hold a seed: a threshold with hysteresis."""
+    if not seeds.any():
+        return seeds.copy()
     starts, stops = runs(allowed)
     seeded = run_sums(seeds, starts, stops) > 0
     return paint(starts[seeded], stops[seeded], len(allowed))

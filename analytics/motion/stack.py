@@ -63,6 +63,8 @@ def add_motion(
             elevation.find_rides(height, falls.bouts | stated.seconds(n, *ON_FOOT)) & unexplained
         )
         rise_m = elevation.rise_on_foot(height, falls.rate_hz, rides | stated.seconds(n, "lift"))
+        rise_m, carried = elevation.less_carried(rise_m, falls.rate_hz)
+        rides |= carried
         result = _with_rise(result, t, rise_m, height, going)
     result = _with_distance(result, t, body, going, wearer, calibration)
     if height is not None:

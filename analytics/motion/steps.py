@@ -37,7 +37,7 @@ def find_bouts(gait: Gait) -> BoolArray:
     """Mark the seconds of walking or running."""
     bouts = grow(gait.stepping > SURE, gait.stepping > LIKELY)
     bouts = drop_short(bridge(bouts, MAX_STUMBLE_S), MIN_BOUT_S)
-    # A hand that takes hold of a rail or a pram stops looking like a walker's, but the beat goes on.
+    # A hand that grips a rail or a pram stops looking like a walker's, but the beat goes on.
     walks = drop_short(bouts, SETTLED_S)
     beat = bridge(_on_the_beat(gait) | bouts, MAX_STUMBLE_S + 1)
     held = grow(walks, beat) & widen(walks, MAX_HELD_S) & ~bouts

@@ -6,7 +6,7 @@ from scipy import ndimage, signal
 from analytics import grid
 from analytics.arrays import BoolArray, FloatArray
 from analytics.motion.body import RATE, Body, cell_means, length
-from analytics.motion.seconds import TINY
+from analytics.motion.seconds import TINY, moving_sum
 from analytics.recording import GYRO, Channel, Recording
 
 MIN_LAP_S = 10  # a sprinter's 25 m
@@ -16,7 +16,7 @@ PUSH_G = 0.6  # beyond the glide that follows; legs give 1 to 2 g
 PUSH_LEAD_S = 1.5  # the push comes within this time before the glide
 TOUCH_S = 1.2  # from touching the wall to the height of the push
 REVERSAL_DEG = 120.0
-REVERSAL_S = 4  # heading is compared between this long before and this long after
+REVERSAL_S = 5  # the slowest turn
 MAX_DEG_PER_S = 4000.0  # beyond any gyroscope's range
 
 
@@ -75,10 +75,8 @@ def _reversals(recording: Recording, xyz: FloatArray, start: int) -> FloatArray:
         spin.append(grid.resample(Channel(part, channel.hz), xyz.shape[1])[0])
     down = ndimage.gaussian_filter1d(xyz, 0.2 * RATE)
     yaw = (np.clip(spin, -MAX_DEG_PER_S, MAX_DEG_PER_S) * down).sum(axis=0) / (length(down) + TINY)
-    heading = ndimage.uniform_filter1d(np.cumsum(cell_means(yaw)), REVERSAL_S, mode="nearest")
-    edged = np.pad(heading, REVERSAL_S, mode="edge")
-    swing = edged[2 * REVERSAL_S :] - edged[: -2 * REVERSAL_S]
+    swing = moving_sum(cell_means(yaw), REVERSAL_S)
     # The gyroscope's bias and a circling arm both add a steady drift.
     swing -= ndimage.median_filter(swing, 61, mode="reflect")
-    peaks = signal.find_peaks(np.abs(swing), height=REVERSAL_DEG, distance=MIN_LAP_S)[0]
-    return peaks.astype(np.float64)
+    turning = np.abs(moving_sum(swing, REVERSAL_S)) * (np.abs(swing) > REVERSAL_DEG)
+    return signal.find_peaks(turning, distance=MIN_LAP_S)[0] + 0.5
