@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.arrays import BoolArray, FloatArray
+from analytics.day.timeline import without
 from analytics.energy.models import MAX_WHEEL_M
 from analytics.series import UNKNOWN, Figure, Series, Span
-from analytics.workouts.sessions import Session, find_sessions, seconds
+from analytics.workouts.sessions import Session, find_sessions, seconds, stated_session
 
 HIGH_BPM = 115.0  # about 64% of a 40-year-old's maximum, where moderate exercise begins
 TICK_S = 2.0  # what a lone point of a series stands for
@@ -50,13 +51,15 @@ def find_workouts(
     rotations: Series,
     strokes: Series,
     laps: Series,
+    stated: Sequence[Span] = (),
     high_bpm: float = HIGH_BPM,
 ) -> list[Workout]:
     """Find the workouts in one person's data, in order. The series are those of `Result`.
 
     `heart_rate`, `speed` and `kcal_per_min` may be at any regular rate, with holes. Totals are of
     what was sampled, and what wasn't lowers their confidence. A span with a confidence of exactly 1
-    was stated by the wearer, so such a run, ride or swim counts whatever its length.
+    was stated by the wearer, so such a run, ride or swim counts whatever its length. So does each
+    span of `stated`, which is a workout of whatever was mostly done in it.
     """
     bounds = np.array([(span.start, span.end) for span in activities]).reshape(-1, 2)
 
@@ -97,7 +100,9 @@ def find_workouts(
             lap_times_s=lengths.value[np.isfinite(lengths.value)].tolist(),
         )
 
-    return [measure(session) for session in find_sessions(activities, heart_rate, high_bpm)]
+    sessions = find_sessions(without(activities, stated), heart_rate, high_bpm, stated)
+    sessions += [stated_session(span, activities) for span in stated]
+    return [measure(session) for session in sorted(sessions, key=lambda each: each.start)]
 
 
 def _sampled_s(session: Session, activity_bounds: FloatArray) -> float:

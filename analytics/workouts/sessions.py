@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from analytics.arrays import runs
+from analytics.day.timeline import cut
 from analytics.series import Series, Span
 
 STAIRS = ("stairs_up", "stairs_down")
@@ -56,7 +57,23 @@ class Session:
         return self.moving[-1].end
 
 
-def find_sessions(activities: Sequence[Span], heart_rate: Series, high_bpm: float) -> list[Session]:
+def stated_session(span: Span, activities: Sequence[Span]) -> Session:
+    """Return the session of a time that the wearer has called a workout."""
+    inside = cut(activities, span.start, span.end)
+    for kind in KINDS:
+        core = [each for each in inside if each.label in kind.made_of]
+        if seconds(core) >= kind.min_share * seconds([span]):
+            moving = [each for each in inside if each.label in kind.moving]
+            moving[0] = replace(moving[0], start=span.start)
+            moving[-1] = replace(moving[-1], end=span.end)
+            return Session(_label(kind, core), moving, 1.0)
+    return Session("other", [span], 1.0)
+
+
+def find_sessions(
+    activities: Sequence[Span], heart_rate: Series, high_bpm: float, barriers: Sequence[Span] = ()
+) -> list[Session]:
+    """Find sessions, none of which reaches across a barrier or a ride."""
     spans = _tidied(activities)
     rides = [span for span in spans if span.label == "vehicle"]
     sessions: list[Session] = []
@@ -65,7 +82,7 @@ def find_sessions(activities: Sequence[Span], heart_rate: Series, high_bpm: floa
         if kind is EFFORT:
             free = _efforts(free, heart_rate, high_bpm)
         moving = [span for span in free if span.label in kind.moving]
-        walls = [*rides, *(Span(s.start, s.end, s.label) for s in sessions)]
+        walls = [*barriers, *rides, *(Span(s.start, s.end, s.label) for s in sessions)]
         for chain in _chains(kind, moving, walls):
             for core in _sustained(kind, chain):
                 inside = [s for s in moving if core[0].start <= s.start < core[-1].end]
@@ -140,8 +157,8 @@ def _sustained(kind: _Kind, chain: list[Span]) -> Iterator[list[Span]]:
         if seconds(part) >= kind.min_share * (part[-1].end - part[0].start):
             yield part
         else:
-            cut = 1 + int(np.argmax([b.start - a.end for a, b in pairwise(part)]))
-            pending += [part[:cut], part[cut:]]
+            split = 1 + int(np.argmax([b.start - a.end for a, b in pairwise(part)]))
+            pending += [part[:split], part[split:]]
 
 
 def _without_scraps(kind: _Kind, chain: list[Span]) -> list[Span]:

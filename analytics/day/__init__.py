@@ -1,0 +1,1 @@
+"""From the results of many blocks and devices to one account of a day."""

@@ -1,0 +1,30 @@
+"""A workout's or a sleep's figures by name, rounded as they are worth showing."""
+
+from analytics.day.summary import rounded
+from analytics.series import UNKNOWN, Figure
+from analytics.sleep.nights import Sleep
+from analytics.workouts import Workout
+
+WORKOUT_FIGURES = {
+    "moving_s": 0, "distance_m": 0, "pace_s_per_km": 0, "heart_rate": 1, "max_heart_rate": 0,
+    "climb_m": 1, "calories": 1, "steps": 0, "cadence": 0, "strokes": 0, "laps": 0,
+}  # fmt: skip
+SLEEP_FIGURES = {
+    "asleep_s": 0, "latency_s": 0, "awakenings": 0, "efficiency": 2,
+    "wake_s": 0, "light_s": 0, "deep_s": 0, "rem_s": 0,
+}  # fmt: skip
+
+
+def workout_figures(workout: Workout) -> dict[str, Figure]:
+    figures = vars(workout) | {"moving_s": Figure(workout.moving_s, workout.confidence)}
+    return {name: rounded(figures[name], digits) for name, digits in WORKOUT_FIGURES.items()}
+
+
+def sleep_figures(sleep: Sleep) -> dict[str, Figure]:
+    figures = {"asleep_s": Figure(sleep.asleep_s, sleep.confidence)}
+    if sleep.stages:  # a stated night that no sensor saw has only its length
+        staged = {"latency_s": sleep.latency_s, "awakenings": sleep.awakenings}
+        staged.update((f"{stage}_s", seconds) for stage, seconds in sleep.stage_s.items())
+        figures |= {name: Figure(value, sleep.stage_confidence) for name, value in staged.items()}
+        figures["efficiency"] = Figure(sleep.efficiency, sleep.confidence)
+    return {name: rounded(figures.get(name, UNKNOWN), n) for name, n in SLEEP_FIGURES.items()}

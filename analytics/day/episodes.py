@@ -1,0 +1,52 @@
+"""The sleeps and workouts in a timeline, as the wearer has corrected them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from analytics.day.timeline import Timeline, without
+from analytics.result import ACTIVITIES
+from analytics.series import Span
+from analytics.sleep.nights import Sleep, find_sleep
+from analytics.workouts import Workout, find_workouts
+
+
+def sleeps_in(timeline: Timeline, corrections: Sequence[Span] = ()) -> list[Sleep]:
+    """Find time in bed. Where corrections overlap, the later one in the list holds."""
+    in_bed = [span for span in timeline.sampled if span.label == "sleep"]
+    awake: list[Span] = []
+    for span in corrections:
+        if span.label == "asleep":
+            # A night stated anew replaces the one that it overlaps.
+            in_bed = [each for each in in_bed if each.end <= span.start or each.start >= span.end]
+            in_bed, awake = [*in_bed, span], without(awake, [span])
+        elif span.label in ("awake", "not_worn"):
+            in_bed, awake = without(in_bed, [span]), [*awake, span]
+        elif span.label == "worn":
+            awake = [a for a in awake if a.label == "awake"] + without(
+                (a for a in awake if a.label == "not_worn"), [span]
+            )
+    return find_sleep(
+        movement=timeline["movement"],
+        heart_rate=timeline["heart_rate"],
+        worn=timeline["worn"],
+        activities=timeline.activities,
+        in_bed=sorted(in_bed, key=lambda span: span.start),
+        awake=sorted(awake, key=lambda span: span.start),
+    )
+
+
+def workouts_in(timeline: Timeline, corrections: Sequence[Span] = ()) -> list[Workout]:
+    denied: list[Span] = []
+    stated: list[Span] = []
+    for span in corrections:
+        if span.label == "no_workout":
+            denied, stated = [*denied, span], without(stated, [span])
+        elif span.label == "workout":
+            denied, stated = without(denied, [span]), [*without(stated, [span]), span]
+        elif span.label in ("still", "lift", "vehicle", "not_worn"):
+            stated = without(stated, [span])
+        elif span.label in ACTIVITIES:
+            denied = without(denied, [span])
+    names = ("heart_rate", "speed", "kcal_per_min", "steps", "rise", "rotations", "strokes", "laps")
+    series: dict[str, Any] = {name: timeline[name] for name in names}
+    return find_workouts(activities=without(timeline.activities, denied), stated=stated, **series)

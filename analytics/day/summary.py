@@ -1,0 +1,155 @@
+"""A day's figures. They cover the time that was recorded: a gap adds nothing, not even zero."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from analytics.day.buckets import bucketed
+from analytics.day.timeline import TICK_S, Timeline, during
+from analytics.series import TRUSTED, UNKNOWN, Figure, Series
+
+if TYPE_CHECKING:
+    from analytics.sleep.nights import Sleep
+
+FLOOR_M = 3.048
+LEAST_CONFIDENCE = 0.25  # an average of nothing but guesses is withheld
+RESTING_PERCENTILE = 10  # low among the still minutes, yet not at the mercy of a single one
+RESTING_MINUTES = 3, 20  # the fewest still minutes that give a value, and that give full trust
+STEPS_OF_PRIOR = 200  # a few doubtful steps hardly move the trust in a quiet day's count
+
+# Each figure, and the decimals worth showing.
+FIGURES = {
+    "steps": 0, "distance_m": 0, "floors": 1, "floors_down": 1, "climb_m": 1, "descent_m": 1,
+    "stair_steps": 0, "calories": 1, "climb_calories": 1, "heart_rate": 1, "min_heart_rate": 0,
+    "max_heart_rate": 0, "resting_heart_rate": 1, "hrv": 1, "breathing_rate": 1, "spo2": 1,
+    "sleep_minutes": 0, "worn_minutes": 0, "recorded_minutes": 0,
+}  # fmt: skip
+
+
+def summarize(day: Timeline, sleeps: Sequence["Sleep"] = ()) -> dict[str, Figure]:
+    """Return every figure of `FIGURES`, given a day and the sleeps that end in it."""
+    recorded_s = sum(span.end - span.start for span in day.sampled)
+    figures = {
+        **_travel(day),
+        **_climb(day),
+        **_pulse_range(day["heart_rate"]),
+        "calories": _total(day["kcal_per_min"], TICK_S / 60),
+        "climb_calories": _total(day["climb_kcal_per_min"], TICK_S / 60),
+        "heart_rate": average(day["heart_rate"], enough=10),
+        "resting_heart_rate": resting_heart_rate(day),
+        "hrv": average(day["hrv"]),
+        "breathing_rate": average(day["breathing_rate"]),
+        "spo2": average(day["spo2"]),
+        "sleep_minutes": _asleep(sleeps),
+        "worn_minutes": _total(day["worn"], TICK_S / 60),
+        "recorded_minutes": Figure(recorded_s / 60, 1.0) if recorded_s else UNKNOWN,
+    }
+    return {name: rounded(figures.get(name, UNKNOWN), digits) for name, digits in FIGURES.items()}
+
+
+def rounded(figure: Figure, digits: int) -> Figure:
+    if figure.value is None:
+        return UNKNOWN
+    value = round(float(figure.value), digits) if digits else round(float(figure.value))
+    return Figure(value, rounded_confidence(figure.confidence))
+
+
+def rounded_confidence(confidence: float) -> float:
+    """Round down, so that nothing becomes trusted by rounding."""
+    return int(100 * confidence + 1e-6) / 100
+
+
+def _known(series: Series) -> Series:
+    return series.where(~np.isnan(series.value))
+
+
+def average(series: Series, enough: float = 1.0) -> Figure:
+    """Return the confidence-weighted mean, trusted less if it rests on under `enough` points."""
+    known = _known(series)
+    weight = known.confidence**2  # squared, so that many guesses do not outvote a few good values
+    if not weight.any():
+        return UNKNOWN
+    confidence = float(np.sum(weight) / np.sum(known.confidence))
+    if confidence < LEAST_CONFIDENCE:
+        return UNKNOWN
+    support = min(1.0, len(known) / enough) ** 0.5
+    return Figure(float(np.average(known.value, weights=weight)), confidence * support)
+
+
+def _total(series: Series, factor: float) -> Figure:
+    known = _known(series)
+    if not len(known):
+        return UNKNOWN
+    # Each moment is trusted in proportion to what it adds, and a zero as much as a small amount.
+    weight = np.abs(known.value) + 0.1 * np.abs(known.value).mean() + 1e-12
+    confidence = np.average(known.confidence, weights=weight)
+    return Figure(float(known.value.sum()) * factor, float(confidence))
+
+
+def _of_events(total: float, events: Series, sensed: Series) -> Figure:
+    """Give a total over events, which is zero, not unknown, if the sensor was on and saw none."""
+    prior = STEPS_OF_PRIOR * sensed.confidence.mean()
+    return Figure(total, float((events.confidence.sum() + prior) / (len(events) + STEPS_OF_PRIOR)))
+
+
+def _travel(day: Timeline) -> dict[str, Figure]:
+    sensed, steps = _known(day["intensity"]), day["steps"]
+    if not len(sensed):
+        return {}
+    count = _of_events(len(steps), steps, sensed)
+    speed = _known(day["speed"])
+    metres = sum(float(np.nansum(day[name].value)) for name in ("steps", "rotations", "strokes"))
+    distance = Figure(metres, count.confidence)
+    if speed.value.any():
+        distance = Figure(metres, float(np.average(speed.confidence, weights=speed.value)))
+    return {"steps": count, "distance_m": distance}
+
+
+def _climb(day: Timeline) -> dict[str, Figure]:
+    sensed, rise = _known(day["elevation"]), _known(day["rise"])
+    if not len(sensed) or not len(_known(day["intensity"])):
+        return {}
+    figures = {}
+    for sign, metres, floors in ((1, "climb_m", "floors"), (-1, "descent_m", "floors_down")):
+        part = rise.where(sign * rise.value > 0)
+        height = float(np.abs(part.value).sum())
+        confidence = part.confidence.mean() if len(part) else sensed.confidence.mean()
+        figures[metres] = Figure(height, float(confidence))
+        figures[floors] = Figure(height / FLOOR_M, float(confidence))
+    stairs = (span for span in day.activities if span.label.startswith("stairs"))
+    on_stairs = day["steps"].where(during(day["steps"].t, stairs))
+    return figures | {"stair_steps": _of_events(len(on_stairs), on_stairs, sensed)}
+
+
+def _pulse_range(heart_rate: Series) -> dict[str, Figure]:
+    """Return the lowest and highest trusted rates that held for about ten seconds."""
+    held = bucketed("heart_rate", heart_rate, 10.0)
+    held = held.where(held.trusted)
+    if not len(held):
+        return {}
+    ends = {"min_heart_rate": held.value.argmin(), "max_heart_rate": held.value.argmax()}
+    return {name: Figure(held.value[i], held.confidence[i]) for name, i in ends.items()}
+
+
+def resting_heart_rate(day: Timeline) -> Figure:
+    """Return the low end of the trusted pulse over the minutes spent still."""
+    pulse = day["heart_rate"].where(day["heart_rate"].trusted)
+    if day.activities:
+        still = (span for span in day.activities if span.label == "still")
+        pulse = pulse.where(during(pulse.t, still))
+    minutes = bucketed("heart_rate", pulse, 60.0)
+    fewest, plenty = RESTING_MINUTES
+    if len(minutes) < fewest:
+        return UNKNOWN
+    confidence = float(minutes.confidence.mean()) * min(1.0, 0.6 + 0.4 * len(minutes) / plenty)
+    if not day.activities:  # with no accelerometer, rest is only presumed
+        confidence = min(confidence, TRUSTED - 0.1)
+    return Figure(float(np.percentile(minutes.value, RESTING_PERCENTILE)), confidence)
+
+
+def _asleep(sleeps: Sequence["Sleep"]) -> Figure:
+    seconds = sum(sleep.asleep_s for sleep in sleeps)
+    if not seconds:
+        return UNKNOWN
+    return Figure(seconds / 60, sum(s.asleep_s * s.confidence for s in sleeps) / seconds)

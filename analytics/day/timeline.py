@@ -1,0 +1,126 @@
+"""Results on a common clock, which can be cut and joined."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from analytics.arrays import BoolArray, FloatArray, paint, runs
+from analytics.recording import Recording, is_analysed
+from analytics.result import Result
+from analytics.series import Series, Span
+
+TICK_S = 2.0  # the spacing of `worn`, `intensity`, `speed`, `kcal_per_min` and their like
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Series and spans in time order, with holes where nothing was recorded."""
+
+    series: Mapping[str, Series] = field(default_factory=dict)
+    activities: Sequence[Span] = ()
+    sampled: Sequence[Span] = ()  # when any sensor was on, labelled with the placement
+
+    def __getitem__(self, name: str) -> Series:
+        return self.series.get(name) or Series.empty()
+
+    @classmethod
+    def of(cls, recording: Recording, result: Result, origin: float = 0.0) -> "Timeline":
+        """Put a result on the clock on which its recording starts at `origin`."""
+        series = {
+            name: replace(each, t=each.t + origin)
+            for name, each in result.series().items()
+            if len(each)
+        }
+        activities, sampled = (
+            [replace(span, start=span.start + origin, end=span.end + origin) for span in spans]
+            for spans in (result.activities, _sampled(recording, result.placement))
+        )
+        return cls(series, activities, sampled)
+
+    def between(self, start: float, end: float) -> "Timeline":
+        series = {}
+        for name, each in self.series.items():
+            part = slice(*np.searchsorted(each.t, (start, end)))
+            series[name] = Series(each.t[part], each.value[part], each.confidence[part])
+        return Timeline(series, cut(self.activities, start, end), cut(self.sampled, start, end))
+
+
+def _sampled(recording: Recording, placement: str) -> list[Span]:
+    seconds = int(np.ceil(recording.duration_s))
+    covered = np.zeros(seconds, dtype=bool)
+    for name, channel in recording.channels.items():
+        if is_analysed(name):
+            starts, stops = (edges / channel.hz for edges in runs(~np.isnan(channel.samples)))
+            covered |= paint(starts.astype(np.intp), np.ceil(stops).astype(np.intp), seconds)
+    return [
+        Span(float(start), min(float(stop), recording.duration_s), placement)
+        for start, stop in zip(*runs(covered), strict=True)
+    ]
+
+
+def cut(spans: Iterable[Span], start: float, end: float) -> list[Span]:
+    """Return the parts of the spans that lie within a time."""
+    return [
+        span
+        if start <= span.start and span.end <= end
+        else replace(span, start=max(span.start, start), end=min(span.end, end))
+        for span in spans
+        if span.start < end and span.end > start
+    ]
+
+
+def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
+    """Return the parts of the spans that lie outside every hole."""
+    left = list(spans)
+    for hole in holes:
+        left = cut(left, -np.inf, hole.start) + cut(left, hole.end, np.inf)
+    return sorted(left, key=lambda span: span.start)
+
+
+def during(t: FloatArray, spans: Iterable[Span]) -> BoolArray:
+    """Mark the times, which are in order, that fall in any of the spans."""
+    edges = np.searchsorted(t, np.array([(span.start, span.end) for span in spans]).reshape(-1, 2))
+    return paint(edges[:, 0], edges[:, 1], len(t))
+
+
+def rejoined(spans: Iterable[Span]) -> list[Span]:
+    """Mend spans that were cut at the edge of a block or a minute."""
+    whole: list[Span] = []
+    for span in spans:
+        last = whole[-1] if whole else None
+        # Confidence 1 marks what the wearer stated, which must not blend with what was found.
+        if (
+            last is None
+            or last.label != span.label
+            or span.start - last.end > 1e-3
+            or (last.confidence == 1) != (span.confidence == 1)
+        ):
+            whole.append(span)
+            continue
+        share = (span.end - span.start) / max(span.end - last.start, 1e-9)
+        confidence = last.confidence + share * (span.confidence - last.confidence)
+        whole[-1] = Span(last.start, span.end, last.label, confidence)
+    return whole
+
+
+def chain(parts: Sequence[Series]) -> Series:
+    """Join series end to end."""
+    return Series(
+        np.concatenate([np.empty(0), *(part.t for part in parts)]),
+        np.concatenate([np.empty(0), *(part.value for part in parts)]),
+        np.concatenate([np.empty(0), *(part.confidence for part in parts)]),
+    )
+
+
+def join(parts: Sequence[Timeline]) -> Timeline:
+    """Join timelines that follow one another."""
+    names = dict.fromkeys(name for part in parts for name in part.series)
+    return Timeline(
+        {
+            name: chain([part.series[name] for part in parts if name in part.series])
+            for name in names
+        },
+        rejoined(span for part in parts for span in part.activities),
+        rejoined(span for part in parts for span in part.sampled),
+    )

@@ -1,0 +1,43 @@
+"""Run every stage over one recording."""
+
+from collections.abc import Iterable
+
+from analytics import grid
+from analytics.energy import add_energy
+from analytics.motion.stack import add_motion
+from analytics.optical.stack import add_optical
+from analytics.recording import Recording, RecordingError
+from analytics.result import CORRECTION_LABELS, Result
+from analytics.series import Span
+from analytics.units import unit_problems
+from analytics.wearer import Calibration, Wearer
+
+
+def analyze(
+    recording: Recording,
+    wearer: Wearer | None = None,
+    *,
+    calibration: Calibration | None = None,
+    corrections: Iterable[Span] = (),
+) -> Result:
+    """Turn a recording into figures, each with a confidence.
+
+    `corrections` are spans whose label the wearer has stated: an activity, "worn" or "not_worn".
+    Where they overlap, the later one in the list holds. Raises `RecordingError` if a channel is
+    plainly in the wrong unit.
+    """
+    if problems := unit_problems(recording):
+        raise RecordingError(" ".join(problem.message for problem in problems))
+    stated = list(corrections)
+    for span in stated:
+        if span.label not in CORRECTION_LABELS:
+            raise RecordingError(
+                f"{span.label!r} is not a correction. Use one of: {', '.join(CORRECTION_LABELS)}."
+            )
+    wearer = wearer or Wearer()
+    calibration = calibration or Calibration()
+    accel = grid.acceleration(recording)
+    result = Result(duration_s=recording.duration_s, placement=recording.placement)
+    result = add_optical(result, recording, accel, wearer, calibration, stated)
+    result = add_motion(result, recording, accel, wearer, calibration, stated)
+    return add_energy(result, wearer)
