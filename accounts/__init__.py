@@ -1,0 +1,1 @@
+"""People: users, profiles, weights and personal tokens."""

@@ -1,0 +1,38 @@
+"""The one place where a query is scoped to its owner."""
+
+from typing import TYPE_CHECKING, Self, TypeVar
+
+from django.contrib.auth import get_user_model
+from django.core.exceptions import PermissionDenied
+from django.db import models
+from django.http import HttpRequest
+
+if TYPE_CHECKING:
+    from rest_framework.request import Request
+
+    from accounts.models import User
+
+_Row = TypeVar("_Row", bound=models.Model, covariant=True)
+
+
+class OwnedQuerySet(models.QuerySet[_Row]):
+    """Rows that belong to a person, through their `user` field or the model's `OWNER` path."""
+
+    def owned_by(self, user: "User") -> Self:
+        return self.filter(**{getattr(self.model, "OWNER", "user"): user})
+
+
+def person(request: "HttpRequest | Request") -> "User":
+    """Return who is asking, in a view that requires a login or a token."""
+    if not isinstance(request.user, get_user_model()):
+        raise PermissionDenied
+    return request.user
+
+
+def lock(user_id: int) -> None:
+    """Wait for this person's other writes, until the transaction ends.
+
+    Every transaction that changes several of a person's rows starts here, so none can deadlock
+    with another or miss its work. On SQLite, IMMEDIATE transactions already see to that.
+    """
+    list(get_user_model().objects.select_for_update(no_key=True).filter(pk=user_id).values("pk"))

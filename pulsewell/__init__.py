@@ -1,0 +1,1 @@
+"""Settings, URLs, the `pulsewell` command and the local process supervisor."""

@@ -1,0 +1,3 @@
+from pulsewell.cli import main
+
+main(prog_name="pulsewell")

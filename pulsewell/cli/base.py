@@ -1,0 +1,49 @@
+"""The command group, which turns expected failures into one line and exit status 1."""
+
+from typing import Any
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+# Names and paths are printed as they are: never read as markup, and never wrapped.
+out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+
+def progress_bar() -> Progress:
+    label = TextColumn("{task.description}", markup=False)
+    return Progress(label, BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), console=err)
+
+
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
+            raise
+        except Exception as error:
+            if message := _explain(error):
+                raise click.ClickException(message) from None
+            raise
+
+
+def _explain(error: Exception) -> str | None:
+    from django.core.exceptions import ImproperlyConfigured
+    from django.db import OperationalError
+
+    from analytics import RecordingError
+    from companion.errors import ReadError, SyncError
+    from pulsewell.supervisor import SupervisorError
+
+    if isinstance(error, OperationalError):
+        cause = str(error).splitlines()[0]
+        return f"Cannot use the database: {cause}. Check DATABASE_URL, and that it is running."
+    expected = (ImproperlyConfigured, ReadError, RecordingError, SupervisorError, SyncError)
+    return str(error) if isinstance(error, expected) else None
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="pulsewell")
+def main() -> None:
+    """A self-hosted backend for wearable trackers. Not a medical device."""

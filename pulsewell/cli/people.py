@@ -1,0 +1,67 @@
+"""The commands that manage accounts."""
+
+import sys
+
+import click
+
+from pulsewell.cli.base import err, main, out
+
+
+def local_zone() -> str:
+    """Return this machine's time zone, or UTC if it has no IANA name."""
+    from zoneinfo import available_timezones
+
+    import tzlocal
+
+    try:
+        name = tzlocal.get_localzone_name()
+    except (KeyError, ValueError):
+        return "UTC"
+    return name if name in available_timezones() and name != "Etc/UTC" else "UTC"
+
+
+@main.command()
+@click.argument("name")
+@click.option("--staff", is_flag=True, help="Let this person use the admin.")
+@click.option("--email", default="", help="For password resets and alerts.")
+@click.option("--timezone", help="Such as Europe/Berlin.  [default: this machine's]")
+def adduser(name: str, staff: bool, email: str, timezone: str | None) -> None:
+    """Create an account. With no terminal, print a generated password."""
+    from pulsewell import startup
+
+    startup.migrate()
+    from django.core.exceptions import ValidationError
+
+    from accounts import creation
+
+    asked = sys.stdin is not None and sys.stdin.isatty()
+    if asked:
+        password = click.prompt("Password", hide_input=True, confirmation_prompt=True)
+    else:
+        password = creation.generate_password()
+    try:
+        creation.create_account(
+            name=name, password=password, email=email, staff=staff, zone=timezone or local_zone()
+        )
+    except ValidationError as error:
+        raise click.ClickException(" ".join(error.messages)) from None
+    err.print(f"Created {name}." + ("" if asked else " The password is:"))
+    if not asked:
+        out.print(password)
+
+
+@main.command()
+@click.argument("name")
+def token(name: str) -> None:
+    """Print a new personal API token."""
+    from pulsewell import startup
+
+    startup.migrate()
+    from accounts.models import PersonalToken, User
+
+    user = User.objects.filter(username__iexact=name).first()
+    if user is None:
+        raise click.ClickException(
+            f"There is no account {name}. Create it with `pulsewell adduser`."
+        )
+    click.echo(PersonalToken.issue(user=user, name="Command line"))

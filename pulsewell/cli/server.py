@@ -1,0 +1,103 @@
+"""The commands that run the server."""
+
+import os
+import sys
+
+import click
+
+from pulsewell.cli.base import err, main, out
+
+host_option = click.option(
+    "--host", default="127.0.0.1", show_default=True, help="The address to listen on."
+)
+port_option = click.option(
+    "--port", default=8000, show_default=True, type=click.IntRange(1, 65535), metavar="N"
+)
+
+
+def announce(host: str, port: int) -> str:
+    """Say where the server is, and return its address from this machine."""
+    from django.conf import settings
+
+    from pulsewell import local
+
+    url = f"http://{local.address(local.reachable_host(host), port)}"
+    out.print(f"Pulsewell is running at {settings.PUBLIC_URL or url}", style="bold")
+    out.print(f"Its data is in {settings.DATA_DIR}. Ctrl-C stops it.")
+    if host not in ("127.0.0.1", "localhost", "::1") and not settings.PUBLIC_URL:
+        err.print("To reach it from other machines, also set PULSEWELL_PUBLIC_URL.", style="yellow")
+    return url
+
+
+@main.command()
+@host_option
+@port_option
+def serve(host: str, port: int) -> None:
+    """Migrate, then run web, broker, worker and beat."""
+    from pulsewell import local
+
+    with local.running(host, port, err.print) as supervisor:
+        if not supervisor.stopping:
+            announce(host, port)
+        supervisor.run()
+
+
+@main.command()
+@port_option
+def demo(port: int) -> None:
+    """Serve, with simulated people who sync through the real API."""
+    from pulsewell import local
+
+    with local.running("127.0.0.1", port, err.print) as supervisor:
+        from pulsewell.demo import Demo
+
+        if not supervisor.stopping:
+            with Demo(announce("127.0.0.1", port)):
+                supervisor.run()
+
+
+@main.command()
+@host_option
+@port_option
+@click.option("--processes", default=2, show_default=True, type=click.IntRange(1), metavar="N")
+def web(host: str, port: int, processes: int) -> None:
+    """Migrate, then run the web server alone."""
+    from gunicorn.app.wsgiapp import run
+
+    from pulsewell import local, startup
+
+    startup.migrate()
+    sys.argv = [
+        "gunicorn",
+        *(f"--bind={local.address(host, port)}", f"--workers={processes}", "--threads=4"),
+        *("--preload", "--graceful-timeout=5", "--log-level=warning", "--no-control-socket"),
+        "--config=python:pulsewell",  # which sets nothing, but keeps a stray gunicorn.conf.py out
+        "pulsewell.wsgi:application",
+    ]
+    run()
+
+
+@main.command()
+@click.option(
+    "--concurrency",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Tasks at once.  [default: one for each core, up to 4]",
+)
+def worker(concurrency: int | None) -> None:
+    """Run a worker alone."""
+    from workers.app import app
+
+    concurrency = concurrency or min(os.cpu_count() or 1, 4)
+    quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
+    app.start(["--quiet", "worker", f"--concurrency={concurrency}", *quiet])
+
+
+@main.command()
+def beat() -> None:
+    """Run the schedule alone. A deployment needs one."""
+    from workers.app import app
+
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # beat sends tasks by name, so it need load none
+    app.conf.include = []
+    app.start(["--quiet", "beat", "--loglevel=WARNING"])

@@ -1,0 +1,104 @@
+"""Settings read from environment variables. A bad value stops start-up with how to mend it."""
+
+import os
+from typing import Any
+from urllib.parse import SplitResult, unquote, urlsplit
+
+import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
+
+from pulsewell import state
+
+
+def switch(name: str, *, default: bool) -> bool:
+    value = os.environ.get(name, "").strip().lower()
+    if value in ("1", "true", "yes", "on"):
+        return True
+    if value in ("0", "false", "no", "off"):
+        return False
+    if value:
+        raise ImproperlyConfigured(f"{name} is {value!r}. Set it to on or off.")
+    return default
+
+
+def whole_number(name: str, *, default: int, least: int = 0) -> int:
+    value = os.environ.get(name, "").strip() or str(default)
+    if not value.isdecimal() or int(value) < least:
+        raise ImproperlyConfigured(
+            f"{name} is {value!r}. Set it to a whole number from {least} up."
+        )
+    return int(value)
+
+
+def url(name: str, schemes: tuple[str, ...], example: str) -> SplitResult | None:
+    """Read a URL. Its value stays out of the error, since it may hold a password."""
+    value = os.environ.get(name, "").strip()
+    if not value:
+        return None
+    try:
+        parts = urlsplit(value)
+        if parts.scheme in schemes and parts.port != 0:
+            return parts
+    except ValueError:
+        pass
+    raise ImproperlyConfigured(f"{name} is not a usable URL. It should look like {example}.")
+
+
+def public_url() -> SplitResult | None:
+    example = "https://pulse.example.org or http://192.168.1.20:8000"
+    parts = url("PULSEWELL_PUBLIC_URL", ("http", "https"), example)
+    if parts and (not parts.hostname or parts.path.strip("/") or parts.query):
+        raise ImproperlyConfigured(
+            f"PULSEWELL_PUBLIC_URL must be a host with no path, such as {example}."
+        )
+    return parts
+
+
+def database() -> dict[str, Any]:
+    example = "postgres://user:password@host:5432/pulsewell"
+    if url("DATABASE_URL", ("postgres", "postgresql"), example):
+        config = dict(dj_database_url.config(conn_max_age=300, conn_health_checks=True))
+        options: Any = config.get("OPTIONS", {})
+        return config | {"OPTIONS": {"connect_timeout": 5, **options}}
+    return {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": state.data_dir() / "pulsewell.sqlite3",
+        "CONN_MAX_AGE": 300,
+        "OPTIONS": {
+            # FULL: an acknowledged epoch survives a power cut. IMMEDIATE: a transaction that reads
+            # and then writes waits its turn, where by default it would fail.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
+            "PRAGMA journal_size_limit=16777216",
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 30,
+        },
+    }
+
+
+def redis_urls() -> tuple[str, str]:
+    """Return the same server's address as Celery spells it, and as the cache does."""
+    parts = url("REDIS_URL", ("redis", "rediss", "unix"), "redis://host:6379/0")
+    if parts and parts.scheme != "unix":
+        return parts.geturl(), parts.geturl()
+    path = parts.path if parts else state.broker_socket()
+    return f"redis+socket://{path}", f"unix://{path}"
+
+
+def email() -> dict[str, Any]:
+    """Return Django's mail settings. With no mail server, each message is saved as a file."""
+    schemes = ("smtp", "smtp+tls", "smtps")
+    parts = url("EMAIL_URL", schemes, "smtp+tls://user:password@mail.example.org:587")
+    if parts is None:
+        return {
+            "EMAIL_BACKEND": "django.core.mail.backends.filebased.EmailBackend",
+            "EMAIL_FILE_PATH": state.data_dir() / "mail",
+        }
+    return {
+        "EMAIL_HOST": parts.hostname,
+        "EMAIL_PORT": parts.port or {"smtp": 25, "smtp+tls": 587, "smtps": 465}[parts.scheme],
+        "EMAIL_HOST_USER": unquote(parts.username or ""),
+        "EMAIL_HOST_PASSWORD": unquote(parts.password or ""),
+        "EMAIL_USE_TLS": parts.scheme == "smtp+tls",
+        "EMAIL_USE_SSL": parts.scheme == "smtps",
+        "EMAIL_TIMEOUT": 15,
+    }

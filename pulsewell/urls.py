@@ -1,0 +1,21 @@
+from django.urls import URLPattern, URLResolver, include, path, re_path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from trackers.api import problems
+
+api: list[URLPattern | URLResolver] = [
+    path("", include("trackers.devices.urls")),
+    path("", include("trackers.metrics.urls")),
+    path("schema", SpectacularAPIView.as_view(), name="schema"),
+    path("docs", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+]
+
+urlpatterns = [
+    path("api/v1/", include((api, "api"))),
+    re_path(r"^api/", problems.no_such_route),
+    path("accounts/", include("allauth.urls")),
+    path("", include("trackers.dashboard.urls")),
+]
+
+handler400 = problems.bad_request
+handler500 = problems.server_error

@@ -1,0 +1,125 @@
+"""People and trackers that use the real API, in one process."""
+
+from collections import deque
+from datetime import UTC, datetime
+from functools import cache, cached_property
+
+from django.test import Client
+from rest_framework.test import APIClient
+
+from accounts.models import PersonalToken, User
+from companion.epochs import cut
+from companion.simulator import FULL, simulate
+from trackers import wire
+from workers import tasks
+
+DATE = "2026-03-10"
+
+
+def unix(text):
+    moment = datetime.fromisoformat(text)
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def iso(unix_s):
+    return datetime.fromtimestamp(unix_s, UTC).isoformat()
+
+
+NOON = unix(f"{DATE}T12:00")
+
+
+@cache
+def simulated(*bouts, tracker=FULL, seed=0):
+    return simulate(bouts, tracker=tracker, seed=seed)
+
+
+def bearer(token):
+    client = APIClient()
+    client.credentials(HTTP_AUTHORIZATION=f"Bearer {token}")
+    return client
+
+
+class Workers:
+    def __init__(self):
+        self.hints = deque()
+
+    def receive(self, task, ids, **options):
+        self.hints.extend((task, each) for each in ids)
+
+    def step(self):
+        task, row_id = self.hints.popleft()
+        tasks.app.tasks[task].run(row_id)
+
+    def drain(self):
+        for _ in range(10_000):
+            if not self.hints:
+                return
+            self.step()
+        raise AssertionError("the work never ends")
+
+
+class Tracker:
+    def __init__(self, paired, workers):
+        self.id, self.token, self.workers = paired["id"], paired["token"], workers
+        self.api = bearer(self.token)
+
+    def post(self, document, media_type=wire.JSON, encoding=None):
+        headers = {"Content-Encoding": encoding} if encoding else {}
+        body = wire.encode_body(document, media_type, encoding)
+        return self.api.post("/api/v1/sync", body, content_type=media_type, headers=headers)
+
+    def send(self, epochs, **batch):
+        """Sync without running the workers, and return the answer."""
+        response = self.post(wire.batch_document(wire.Batch(list(epochs), **batch)), wire.CBOR)
+        assert response.status_code == 200, response.content
+        return response.json()
+
+    def sync(self, simulation, start=NOON, *, seconds=60, **batch):
+        """Send a simulation or a recording, and let the workers finish."""
+        recording = getattr(simulation, "recording", simulation)
+        epochs = list(cut(recording, start, seconds=seconds))
+        answers = [self.send(epochs[i : i + 240], **batch) for i in range(0, len(epochs), 240)]
+        self.workers.drain()
+        return answers[-1]
+
+
+class Account:
+    def __init__(self, name, workers):
+        self.user = User.objects.create_user(name, f"{name}@example.org")
+        self.workers = workers
+        self.token = PersonalToken.issue(user=self.user, name="Tests")
+        self.api = bearer(self.token)
+
+    def pair(self, name="Watch", placement="wrist", **details):
+        details |= {"name": name, "placement": placement}
+        return Tracker(self.call("post", "devices", details), self.workers)
+
+    @cached_property
+    def watch(self):
+        return self.pair()
+
+    @cached_property
+    def browser(self):
+        client = Client()
+        client.force_login(self.user)
+        return client
+
+    def call(self, method, route, data=None):
+        """Make a request that must succeed, let the workers finish, and return its JSON."""
+        response = getattr(self.api, method)(f"/api/v1/{route}", data)
+        assert response.status_code < 300, response.content
+        if method != "get":
+            self.workers.drain()
+        return response.json() if response.content else None
+
+    def get(self, route, **query):
+        return self.call("get", route, query)
+
+    def day(self, date=DATE):
+        return self.get(f"days/{date}")
+
+    def value(self, figure, date=DATE):
+        return self.day(date)[figure]["value"]
+
+    def series(self, name, start=NOON - 43200, end=NOON + 43200, **query):
+        return self.get(f"series/{name}", start=iso(start), end=iso(end), **query)

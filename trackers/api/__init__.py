@@ -1,0 +1,1 @@
+"""What all of the API's routes have in common."""

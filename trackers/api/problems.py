@@ -1,0 +1,92 @@
+"""Every error of the API as an RFC 9457 problem document."""
+
+import logging
+from collections.abc import Iterator
+from http import HTTPStatus
+from typing import Any
+
+from django.core.exceptions import DisallowedHost, ValidationError
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse, UnreadablePostError
+from django.views import defaults
+from django.views.decorators.csrf import csrf_exempt
+from rest_framework import exceptions, serializers, views
+
+from trackers import wire
+
+MEDIA_TYPE = "application/problem+json"
+log = logging.getLogger(__name__)
+
+
+def problem(status: int, detail: str, errors: list[tuple[str, str]] | None = None) -> JsonResponse:
+    body = {
+        "type": "about:blank",
+        "title": HTTPStatus(status).phrase,
+        "status": status,
+        "detail": detail,
+    }
+    if errors:
+        body["errors"] = [{"field": field, "detail": cause} for field, cause in errors]
+    return JsonResponse(body, status=status, content_type=MEDIA_TYPE)
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
+    if isinstance(error, wire.WireError):
+        status = {wire.TooLargeError: 413, wire.UnsupportedError: 415}.get(type(error), 400)
+        return problem(status, str(error), [(error.field, str(error))])
+    if isinstance(error, ValidationError):
+        error = exceptions.ValidationError(serializers.as_serializer_error(error))
+    if isinstance(error, exceptions.ValidationError):
+        errors = list(_flatten(error.detail))
+        return problem(400, " ".join(f"{field}: {cause}" for field, cause in errors), errors)
+    if isinstance(error, UnreadablePostError):
+        return problem(400, "The body broke off before its end.")
+    if isinstance(error, OperationalError | InterfaceError):
+        log.error("The database is unavailable: %s", error)
+        answer = problem(503, "The database is unavailable for the moment. Try again.")
+        answer["Retry-After"] = "5"
+        return answer
+    stock = views.exception_handler(error, context)
+    if stock is None:
+        return None
+    answer = problem(stock.status_code, str(stock.data["detail"]))
+    for header in ("WWW-Authenticate", "Retry-After"):
+        if header in stock:
+            answer[header] = stock[header]
+    return answer
+
+
+def _flatten(detail: Any, path: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(detail, dict):
+        for key, inner in detail.items():
+            name = "" if key == "non_field_errors" else str(key)
+            yield from _flatten(inner, ".".join(filter(None, (path, name))))
+    elif isinstance(detail, list):
+        for inner in detail:
+            yield from _flatten(inner, path)
+    else:
+        yield path or "body", str(detail)
+
+
+@csrf_exempt
+def no_such_route(request: HttpRequest) -> HttpResponse:
+    hint = "Routes have no trailing slash." if request.path.endswith("/") else "See /api/v1/docs."
+    return problem(404, f"There is no route {request.path}. {hint}")
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    detail = "The request is malformed, or too large."
+    if isinstance(exception, DisallowedHost):
+        detail = (
+            "Pulsewell does not answer to this host name. Set PULSEWELL_PUBLIC_URL to the "
+            "address that people use, and restart it."
+        )
+    if request.path.startswith("/api/"):
+        return problem(400, detail)
+    return HttpResponse(detail, status=400, content_type="text/plain")
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return problem(500, "Pulsewell failed on this request; its log says why. Try again later.")
+    return defaults.server_error(request)

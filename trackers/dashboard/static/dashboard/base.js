@@ -1,0 +1,3 @@
+for (const input of document.querySelectorAll("[data-browser-zone]")) {
+  input.value = Intl.DateTimeFormat().resolvedOptions().timeZone;
+}

@@ -1,0 +1,1 @@
+"""Pairing, the sync endpoint and raw epochs."""

@@ -1,0 +1,112 @@
+"""Join stored epochs into recordings.
+
+The outcome depends only on which epochs there are, not on the order in which they came. Where two
+overlap, the samples of the one that starts first stand.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from analytics import Channel, Recording, SensorSetting
+from analytics.recording import is_analysed
+from trackers import wire
+from trackers.devices.models import Device
+
+# A device stamps an epoch to the nearest sample or clock tick. One that starts this close to the
+# end of the last is its continuation; rounding each on its own would drop or double samples.
+JOIN_SAMPLES = 1.5
+JOIN_S = 0.05
+SAME_RATE = 0.02  # measured rates within this share of each other are one rate
+MOST_SAMPLES = 40_000_000  # 320 MB
+
+
+@dataclass(frozen=True)
+class Placed:
+    """An epoch at its true time."""
+
+    start: float
+    end: float
+    timezone: str
+    content: wire.Epoch
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A recording whose t = 0 is at Unix time `origin`, and the time for which it answers."""
+
+    origin: float
+    recording: Recording
+    start: float
+    end: float
+
+
+def load(device: Device, start: float, end: float) -> list[Placed]:
+    """Read the epochs that count and that overlap a time, in a fixed order."""
+    rows = device.epochs.filter(
+        held="", start__gt=start - wire.limits.EPOCH_SECONDS - 1, start__lt=end, end__gt=start
+    )
+    ordered = sorted(rows, key=lambda row: (row.start, row.digest, row.key))
+    return [Placed(row.start, row.end, row.timezone, row.unpack()) for row in ordered]
+
+
+def stretches(device: Device, epochs: list[Placed], start: float, end: float) -> Iterator[Stretch]:
+    """Yield a recording for each run of epochs at one placement, within a time."""
+    reached = start
+    for placement, group in groupby(epochs, lambda each: device.placement_of(each.content)):
+        run = list(group)
+        first, last = max(reached, run[0].start), min(end, max(each.end for each in run))
+        if first < last:
+            origin = 60 * math.floor(first / 60)  # so that windows line up from block to block
+            yield Stretch(origin, _recording(run, placement, origin, last), first, last)
+            reached = last
+
+
+def _recording(epochs: list[Placed], placement: str, origin: float, end: float) -> Recording:
+    pieces: defaultdict[str, list[tuple[float, wire.Samples]]] = defaultdict(list)
+    settings, probes = [], []
+    for epoch in epochs:
+        t = epoch.start - origin
+        probes += [replace(probe, t=t + probe.t) for probe in epoch.content.probes]
+        for name, samples in epoch.content.channels.items():
+            if is_analysed(name) and len(samples.samples):
+                pieces[name].append((t, samples))
+                if samples.gain or samples.drive:
+                    setting = SensorSetting(max(t, 0), name, samples.gain or 1, samples.drive or 1)
+                    settings.append(setting)
+    rates = {name: _common_rate([samples for _, samples in each]) for name, each in pieces.items()}
+    if sum(rates.values()) * (end - origin) > MOST_SAMPLES:
+        raise ValueError(f"{len(rates)} channels at these rates are over {MOST_SAMPLES} samples.")
+    channels = {name: _join(pieces[name], rates[name], end - origin) for name in sorted(pieces)}
+    inside = [probe for probe in probes if 0 <= probe.t < end - origin]
+    return Recording(channels, placement, settings, inside)
+
+
+def _common_rate(pieces: list[wire.Samples]) -> float:
+    """Return the usual one among the fastest rates, so that nothing has to be slowed down."""
+    fastest = max(piece.hz for piece in pieces)
+    rates = sorted(piece.hz for piece in pieces if piece.hz >= fastest * (1 - SAME_RATE))
+    return rates[len(rates) // 2]
+
+
+def _join(pieces: list[tuple[float, wire.Samples]], hz: float, seconds: float) -> Channel:
+    joined = np.full(max(1, round(seconds * hz)), np.nan)
+    following = None
+    for t, piece in pieces:
+        values = piece.samples * piece.scale
+        if piece.hz != hz:
+            count = max(1, round(len(values) * hz / piece.hz))
+            values = np.interp(np.arange(count) * (piece.hz / hz), np.arange(len(values)), values)
+        index = round(t * hz)
+        slack = max(JOIN_SAMPLES * hz / piece.hz, JOIN_S * hz)
+        # With few samples the slack is a long time, and would hide a real gap or a repeat.
+        if following is not None and abs(t * hz - following) <= min(slack, len(values) / 2):
+            index = following
+        following = max(following or index, index + len(values))
+        target = joined[max(index, 0) : max(index + len(values), 0)]
+        np.copyto(target, values[max(-index, 0) :][: len(target)], where=np.isnan(target))
+    return Channel(joined, hz)

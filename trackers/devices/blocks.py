@@ -1,0 +1,36 @@
+"""Mark the blocks whose input has changed. Call these under the owner's lock."""
+
+import math
+from collections.abc import Iterable
+
+from accounts.models import User
+from trackers import jobs
+from trackers.devices.models import BLOCK_S, MARGIN_S, Block, Device, Epoch
+
+
+def slots(start: float, end: float) -> range:
+    """Return the starts of the blocks that a stretch of time overlaps."""
+    return range(int(start // BLOCK_S) * BLOCK_S, math.ceil(end), BLOCK_S)
+
+
+def mark_epochs(device: Device, epochs: Iterable[Epoch]) -> None:
+    """Create the blocks that these epochs fall in, and mark all whose margins see them."""
+    holding: set[int] = set()
+    seeing: set[int] = set()
+    for epoch in epochs:
+        holding.update(slots(epoch.start, epoch.end))
+        seeing.update(slots(epoch.start - MARGIN_S, epoch.end + MARGIN_S))
+    if holding:
+        new = [Block(user_id=device.user_id, device=device, start=s) for s in sorted(holding)]
+        Block.objects.bulk_create(new, ignore_conflicts=True)
+        jobs.mark_dirty(device.blocks.filter(start__in=seeing))
+
+
+def mark_between(user: User, start: float | None = None, end: float | None = None) -> None:
+    """Mark a person's blocks that see any of a stretch of time, which may be open at either end."""
+    blocks = Block.objects.owned_by(user)
+    if start is not None:
+        blocks = blocks.filter(start__gt=start - BLOCK_S - MARGIN_S)
+    if end is not None:
+        blocks = blocks.filter(start__lt=end + MARGIN_S)
+    jobs.mark_dirty(blocks)

@@ -1,0 +1,109 @@
+"""Store a sync. Whatever the answer calls accepted or a duplicate is on disk by then."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from django.db import transaction
+
+from accounts import ownership
+from analytics import Recording
+from analytics.recording import is_analysed
+from analytics.units import unit_problems
+from trackers import wire
+from trackers.devices import blocks, clock, messages
+from trackers.devices.models import Device, Epoch, moment
+
+KEPT = " This epoch is kept for review, but not counted."
+
+
+@dataclass
+class Receipt:
+    accepted: list[str | int] = field(default_factory=list)
+    duplicates: list[str | int] = field(default_factory=list)
+    rejected: list[wire.Rejection] = field(default_factory=list)
+    messages: list[dict[str, str]] = field(default_factory=list)
+
+
+def receive(*, device: Device, batch: wire.Batch, received_at: float) -> Receipt:
+    rows = [_prepare(device, epoch, batch) for epoch in batch.epochs]  # outside the lock: it's slow
+    receipt = Receipt(rejected=list(batch.rejected))
+    with transaction.atomic():
+        ownership.lock(device.user_id)
+        device.refresh_from_db(fields=["clock_offset_s", "battery"])
+        offset = clock.clock_offset(batch.sent_at, received_at, device.clock_offset_s)
+        stored: defaultdict[str, dict[str, Epoch]] = defaultdict(dict)
+        for row in device.epochs.filter(key__in={row.key for row in rows}).defer("data"):
+            stored[row.key][row.digest] = row
+
+        new = []
+        for epoch, row in zip(batch.epochs, rows, strict=True):
+            namesakes = stored[row.key]
+            is_new = row.digest not in namesakes
+            if is_new:
+                _place(row, offset, received_at)
+                if not row.held and any(not other.held for other in namesakes.values()):
+                    row.held = Epoch.Hold.CONFLICT
+                    row.reason = "Its id was already used for an epoch with other samples or times."
+                namesakes[row.digest] = row
+                new.append(row)
+            if (kept := namesakes[row.digest]).held:
+                receipt.rejected.append(wire.Rejection(epoch.id, kept.reason + KEPT))
+            else:
+                (receipt.accepted if is_new else receipt.duplicates).append(epoch.id)
+
+        Epoch.objects.bulk_create(new)
+        blocks.mark_epochs(device, (row for row in new if not row.held))
+        device.last_sync_at = moment(received_at)
+        if batch.sent_at is not None:
+            device.clock_offset_s = offset
+        if batch.battery is not None:
+            device.battery = batch.battery
+        device.save(update_fields=["last_sync_at", "clock_offset_s", "battery"])
+        receipt.messages = _advice(batch, offset) + messages.collect(device)
+    return receipt
+
+
+def _prepare(device: Device, epoch: wire.Epoch, batch: wire.Batch) -> Epoch:
+    channels = {name: samples.channel() for name, samples in epoch.channels.items()}
+    problems = unit_problems(Recording(channels, device.placement_of(epoch)))
+    data = wire.pack_epoch(epoch)
+    return Epoch(
+        device=device,
+        key=str(epoch.id),
+        digest=epoch.digest(),
+        start=epoch.start,
+        end=epoch.start + min(epoch.duration_s, wire.limits.EPOCH_SECONDS),
+        clock_offset_s=0,
+        timezone=epoch.timezone or batch.timezone or "",
+        held=Epoch.Hold.UNITS if problems else "",
+        reason=" ".join(problem.message for problem in problems),
+        size=len(data),
+        data=data,
+    )
+
+
+def _place(row: Epoch, offset: float, received_at: float) -> None:
+    fitting = clock.place(row.start, row.end, offset, received_at)
+    if fitting is not None:
+        row.start, row.end, row.clock_offset_s = row.start + fitting, row.end + fitting, fitting
+    elif not row.held:
+        row.held = Epoch.Hold.CLOCK
+        row.reason = (
+            f"Its start, {moment(row.start):%Y-%m-%d %H:%M} UTC, cannot be right. Set the "
+            "device's clock, or send sent_at by the same clock so that it can be corrected."
+        )
+
+
+def _advice(batch: wire.Batch, offset: float) -> list[dict[str, str]]:
+    advice = []
+    if abs(offset) > clock.TOLERANCE_S:
+        text = (
+            f"This device's clock is {abs(offset):.0f} s {'behind' if offset > 0 else 'ahead'}. "
+            "Its times were corrected."
+        )
+        advice.append({"kind": "clock", "text": text})
+    names = {name for epoch in batch.epochs for name in epoch.channels}
+    if unread := sorted(name for name in names if not is_analysed(name)):
+        text = f"Stored but not analysed, as no known channel: {', '.join(unread[:10])}."
+        advice.append({"kind": "unknown_channel", "text": text})
+    return advice

@@ -1,0 +1,46 @@
+"""A device's life: paired, changed, given a new token, revoked."""
+
+from typing import Any
+
+from django.db import transaction
+
+from accounts import ownership, tokens
+from accounts.models import User
+from trackers import jobs
+from trackers.devices.models import Device
+
+_AFFECTS_FIGURES = {"placement", "fixtures", "pool_length_m", "metres_per_rotation", "fitted"}
+
+
+def pair(*, user: User, **details: Any) -> tuple[Device, str]:
+    """Create a device. Its token can be read only now."""
+    token = tokens.generate(tokens.DEVICE)
+    fingerprint = tokens.fingerprint(token)
+    return Device.objects.create(user=user, token_fingerprint=fingerprint, **details), token
+
+
+def renew_token(*, device: Device) -> str:
+    """Give a device a new token, which ends the old one."""
+    token = tokens.generate(tokens.DEVICE)
+    device.token_fingerprint = tokens.fingerprint(token)
+    device.save(update_fields=["token_fingerprint"])
+    return token
+
+
+def revoke(*, device: Device) -> None:
+    """End a device's access. What it has sent stays."""
+    device.token_fingerprint = None
+    device.save(update_fields=["token_fingerprint"])
+
+
+@transaction.atomic
+def change(*, device: Device, **details: Any) -> None:
+    """Change a device's details, and recompute its figures if they depend on them."""
+    ownership.lock(device.user_id)
+    device.refresh_from_db()
+    changed = {name for name, value in details.items() if getattr(device, name) != value}
+    for name in changed:
+        setattr(device, name, details[name])
+    device.save(update_fields=changed)
+    if changed & _AFFECTS_FIGURES:
+        jobs.mark_dirty(device.blocks.all())

@@ -1,0 +1,1 @@
+"""The routes that read figures, and that take corrections and calibrations."""

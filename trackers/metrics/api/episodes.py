@@ -1,0 +1,159 @@
+"""Workouts and sleep. Changing one records corrections, and the workers then rebuild it."""
+
+from typing import Any, TypeVar
+
+from django.http import Http404
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from analytics import Span
+from analytics.day.episode_figures import SLEEP_FIGURES, WORKOUT_FIGURES
+from analytics.result import ACTIVITIES
+from trackers.api.fields import ModelSerializer, Moment, Number
+from trackers.api.views import OwnedView
+from trackers.devices.models import moment
+from trackers.metrics import corrections
+from trackers.metrics.api.days import DateRange, within_dates
+from trackers.metrics.api.figures import figure_fields
+from trackers.metrics.models import Episode, Sleep, Workout
+
+_Episode = TypeVar("_Episode", bound=Episode)
+LATEST_KEY = 10**10
+
+
+class EpisodeSerializer(ModelSerializer[_Episode]):
+    id = serializers.IntegerField(source="key", help_text="Its start, in Unix seconds.")
+    date = serializers.DateField(source="day.date")
+
+
+class WorkoutSerializer(EpisodeSerializer[Workout]):
+    lap_times_s = serializers.ListField(child=serializers.FloatField())
+
+    class Meta:
+        model = Workout
+        fields = ["id", "date", "start", "end", "label", "confidence", "lap_times_s"]
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | figure_fields(WORKOUT_FIGURES)
+
+
+class StageSerializer(serializers.Serializer[Span]):
+    start = Moment()
+    end = Moment()
+    confidence = serializers.FloatField()
+
+    def get_fields(self) -> dict[str, Any]:
+        stages = serializers.ChoiceField(["wake", "light", "deep", "rem"])
+        return super().get_fields() | {"label": stages}
+
+
+class SleepSerializer(EpisodeSerializer[Sleep]):
+    stages = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Sleep
+        fields = [
+            "id",
+            "date",
+            "start",
+            "end",
+            "onset",
+            "wake_up",
+            "is_nap",
+            "confidence",
+            "stages",
+        ]
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | figure_fields(SLEEP_FIGURES)
+
+    @extend_schema_field(StageSerializer(many=True))
+    def get_stages(self, sleep: Sleep) -> Any:
+        return [
+            {"start": moment(start), "end": moment(end), "label": label, "confidence": confidence}
+            for start, end, label, confidence in sleep.stages
+        ]
+
+
+class SleepChange(serializers.Serializer[Any]):
+    start = Moment(required=False)
+    end = Moment(required=False)
+
+
+class WorkoutChange(SleepChange):
+    distance_m = Number(
+        required=False, min_value=20, max_value=300_000, help_text="Calibrates step length."
+    )
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {"label": serializers.ChoiceField(ACTIVITIES, required=False)}
+
+
+@extend_schema(parameters=[DateRange])
+class EpisodeList(OwnedView[_Episode], generics.ListAPIView[_Episode]):
+    def filter_queryset(self, queryset: Any) -> Any:
+        return within_dates(queryset, self.request, "day__date")
+
+
+class EpisodeDetail(OwnedView[_Episode], generics.RetrieveAPIView[_Episode]):
+    def get_object(self) -> _Episode:
+        key = min(self.kwargs["pk"], LATEST_KEY)
+        found: _Episode | None = self.get_queryset().filter(start=moment(key)).first()
+        if found is None:
+            raise Http404("Nothing of yours starts at that time.")
+        return found
+
+
+def _valid(change: serializers.Serializer[Any]) -> dict[str, Any]:
+    change.is_valid(raise_exception=True)
+    return dict(change.validated_data)
+
+
+class WorkoutList(EpisodeList[Workout]):
+    """Workouts, newest first."""
+
+    queryset = Workout.objects.select_related("day")
+    serializer_class = WorkoutSerializer
+
+
+class WorkoutDetail(EpisodeDetail[Workout]):
+    queryset = Workout.objects.select_related("day")
+    serializer_class = WorkoutSerializer
+
+    @extend_schema(
+        summary="Trim or relabel a workout", request=WorkoutChange, responses={202: None}
+    )
+    def patch(self, request: Request, pk: int) -> Response:
+        workout = self.get_object()
+        corrections.change_workout(workout=workout, **_valid(WorkoutChange(data=request.data)))
+        return Response(status=202)
+
+    @extend_schema(summary="Say that this was no workout", responses={202: None})
+    def delete(self, request: Request, pk: int) -> Response:
+        corrections.delete_workout(workout=self.get_object())
+        return Response(status=202)
+
+
+class SleepList(EpisodeList[Sleep]):
+    """Nights and naps, newest first."""
+
+    queryset = Sleep.objects.select_related("day")
+    serializer_class = SleepSerializer
+
+
+class SleepDetail(EpisodeDetail[Sleep]):
+    queryset = Sleep.objects.select_related("day")
+    serializer_class = SleepSerializer
+
+    @extend_schema(summary="State the time in bed", request=SleepChange, responses={202: None})
+    def patch(self, request: Request, pk: int) -> Response:
+        sleep = self.get_object()
+        corrections.change_sleep(sleep=sleep, **_valid(SleepChange(data=request.data)))
+        return Response(status=202)
+
+    @extend_schema(summary="Say that this was no sleep", responses={202: None})
+    def delete(self, request: Request, pk: int) -> Response:
+        corrections.delete_sleep(sleep=self.get_object())
+        return Response(status=202)

@@ -1,0 +1,133 @@
+"""Series and activity spans over a stretch of time."""
+
+from collections.abc import Collection
+from dataclasses import asdict
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+from django.utils import timezone
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import exceptions, generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from accounts.ownership import person
+from analytics import Series
+from analytics.day.buckets import bucketed
+from analytics.day.summary import rounded_confidence
+from analytics.day.timeline import Timeline
+from analytics.result import ACTIVITIES, QUALITY_CAUSES, SERIES_NAMES, light_path_name
+from trackers.api.fields import Moment, Number
+from trackers.devices.models import BLOCK_S, moment
+from trackers.metrics import timelines
+
+MOST_DAYS = 35  # of data in one answer, however wide the bounds
+
+
+class Bounds(serializers.Serializer[Any]):
+    start = Moment(required=False, help_text="ISO 8601. By default, 24 hours before the end.")
+    end = Moment(required=False, help_text="ISO 8601, exclusive. By default, now.")
+    device = serializers.UUIDField(required=False, help_text="One device, instead of all merged.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        end = attrs.get("end") or timezone.now()
+        start = attrs.get("start") or end - timedelta(days=1)
+        if end < start:
+            raise serializers.ValidationError({"end": "Must not be before the start."})
+        return attrs | {"start": start.timestamp(), "end": end.timestamp()}
+
+
+class SeriesQuery(Bounds):
+    step = Number(
+        required=False,
+        min_value=1,
+        max_value=366 * 86400,
+        help_text="Seconds for each point, counted from the start: a confidence-weighted mean, "
+        "the number of events, the sum of rise, or the commonest code.",
+    )
+
+
+class SeriesSerializer(serializers.Serializer[Any]):
+    t = serializers.ListField(child=serializers.FloatField(), help_text="Unix seconds.")
+    value = serializers.ListField(child=serializers.FloatField(allow_null=True))
+    confidence = serializers.ListField(child=serializers.FloatField())
+    labels = serializers.DictField(
+        child=serializers.CharField(), required=False, help_text="What each code means."
+    )
+
+
+class ActivitySerializer(serializers.Serializer[Any]):
+    start = Moment()
+    end = Moment()
+    confidence = serializers.FloatField()
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {"label": serializers.ChoiceField(ACTIVITIES)}
+
+
+def _load(request: Request, query: Bounds, names: Collection[str]) -> Timeline:
+    query.is_valid(raise_exception=True)
+    user, asked = person(request), query.validated_data
+    start, end, device = asked["start"], asked["end"], asked.get("device")
+    slots = timelines.results(user, start, end, device).values("block__start").distinct()
+    if end - start > MOST_DAYS * 86400 and slots.count() * BLOCK_S > MOST_DAYS * 86400:
+        raise serializers.ValidationError(
+            {"end": f"This time holds over {MOST_DAYS} days of data. Ask for it in parts."}
+        )
+    return timelines.load(user, start, end, names=names, device=device)
+
+
+def series_document(name: str, series: Series) -> dict[str, Any]:
+    values = series.value.round(4 if name in ("spo2_ratio", "intensity", "grade", "rise") else 2)
+    document: dict[str, Any] = {
+        "t": series.t.round(3).tolist(),
+        "value": [None if value != value else value for value in values.tolist()],
+        "confidence": (np.floor(series.confidence * 1000 + 1e-6) / 1000).tolist(),
+    }
+    if name == "quality_cause":
+        document["labels"] = dict(enumerate(QUALITY_CAUSES))
+    if name == "light_path":
+        codes = np.unique(series.value[~np.isnan(series.value)]).astype(int).tolist()
+        document["labels"] = {code: light_path_name(code) for code in codes}
+    return document
+
+
+class SeriesDetail(APIView):
+    @extend_schema(
+        summary="Read a series",
+        parameters=[
+            OpenApiParameter("name", str, OpenApiParameter.PATH, enum=SERIES_NAMES),
+            SeriesQuery,
+        ],
+        responses=SeriesSerializer,
+    )
+    def get(self, request: Request, name: str) -> Response:
+        if name not in SERIES_NAMES:
+            raise exceptions.NotFound(f"No such series. Use one of: {', '.join(SERIES_NAMES)}.")
+        query = SeriesQuery(data=request.query_params)
+        series = _load(request, query, [name])[name]
+        if step := query.validated_data.get("step"):
+            series = bucketed(name, series, step, query.validated_data["start"])
+        return Response(series_document(name, series))
+
+
+class ActivityList(generics.GenericAPIView[Any]):
+    serializer_class = ActivitySerializer
+
+    @extend_schema(
+        summary="List activity spans", parameters=[Bounds], responses=ActivitySerializer(many=True)
+    )
+    def get(self, request: Request) -> Response:
+        spans: Any = _load(request, Bounds(data=request.query_params), ()).activities
+        page = [
+            asdict(span)
+            | {
+                "start": moment(span.start),
+                "end": moment(span.end),
+                "confidence": rounded_confidence(span.confidence),
+            }
+            for span in self.paginate_queryset(spans) or ()
+        ]
+        return self.get_paginated_response(self.get_serializer(page, many=True).data)

@@ -1,0 +1,109 @@
+"""Fit a device to what its wearer has entered.
+
+A fit reads only figures that do not depend on the fit, so it settles after one round, whether the
+entry or the data came first.
+"""
+
+from datetime import datetime, timedelta
+
+from django.db import transaction
+
+from accounts import ownership
+from analytics.day.summary import average
+from analytics.motion.distance import Walk, fit_step_length
+from analytics.optical.spo2 import fit_spo2_curve
+from analytics.wear.decision import wear_bias
+from trackers.devices import pairing
+from trackers.devices.models import Block, Device, moment
+from trackers.metrics import timelines
+from trackers.metrics.models import Correction, MeasuredDistance, SpO2Reading
+
+READING_REACH = timedelta(seconds=30)  # an oximeter averages, and reading it takes a moment
+DIGITS = 4  # a fit that moves by less is not worth recomputing a history for
+
+
+@transaction.atomic
+def add_reading(*, device: Device, at: datetime, spo2: float) -> SpO2Reading:
+    ownership.lock(device.user_id)
+    reading = SpO2Reading.objects.create(device=device, at=at, spo2=spo2)
+    refit(device)
+    reading.refresh_from_db()
+    return reading
+
+
+@transaction.atomic
+def add_distance(
+    *, device: Device, start: datetime, end: datetime, distance_m: float
+) -> MeasuredDistance:
+    """Enter a distance, in place of any entered for the same time."""
+    ownership.lock(device.user_id)
+    device.distances.filter(start__lt=end, end__gt=start).delete()
+    distance = device.distances.create(start=start, end=end, distance_m=distance_m)
+    refit(device)
+    return distance
+
+
+@transaction.atomic
+def remove(*, entry: SpO2Reading | MeasuredDistance) -> None:
+    ownership.lock(entry.device.user_id)
+    entry.delete()
+    refit(entry.device)
+
+
+def refit_if_referenced(block: Block) -> None:
+    """Refit if something was entered for the time of a block that has just been analysed."""
+    start, end = moment(block.start), moment(block.end)
+    readings = block.device.spo2_readings.filter(
+        at__range=(start - READING_REACH, end + READING_REACH)
+    )
+    distances = block.device.distances.filter(start__lt=end, end__gt=start)
+    if readings.exists() or distances.exists():
+        refit(block.device)
+
+
+def refit(device: Device) -> None:
+    """Fit anew, and recompute the device's figures if that changes anything."""
+    fitted = {
+        "spo2_curve": _rounded(_spo2_curve(device)),
+        "step_length": _rounded(_step_length(device)),
+        "wear_bias": round(_wear_bias(device), DIGITS),
+    }
+    pairing.change(device=device, fitted={name: fit for name, fit in fitted.items() if fit})
+
+
+def _rounded(coefficients: tuple[float, ...]) -> list[float]:
+    return [round(each, DIGITS) for each in coefficients]
+
+
+def _spo2_curve(device: Device) -> tuple[float, ...]:
+    ratios, values = [], []
+    for reading in device.spo2_readings.all():
+        start, end = reading.at - READING_REACH, reading.at + READING_REACH
+        seen = timelines.load(device.user, start.timestamp(), end.timestamp(), device=device.pk)
+        ratio = average(seen["spo2_ratio"]).value
+        if ratio != reading.ratio:
+            reading.ratio = ratio
+            reading.save(update_fields=["ratio"])
+        if ratio is not None:
+            ratios.append(ratio)
+            values.append(reading.spo2)
+    return fit_spo2_curve(ratios, values) if ratios else ()
+
+
+def _step_length(device: Device) -> tuple[float, ...]:
+    walks = []
+    for entry in device.distances.order_by("start"):
+        start, end = entry.start.timestamp(), entry.end.timestamp()
+        seen = timelines.load(device.user, start, end, device=device.pk)
+        if len(seen["steps"]):
+            series = (seen[name] for name in ("steps", "cadence", "intensity", "rise"))
+            steps, cadence, intensity, rise = series
+            walks.append(Walk(steps, cadence, intensity, rise, entry.distance_m))
+    if not walks:
+        return ()
+    return fit_step_length(walks, device.user.profile.wearer_on(entry.start.date()))
+
+
+def _wear_bias(device: Device) -> float:
+    stated = Correction.objects.filter(device=device, label__in=("worn", "not_worn"))
+    return wear_bias([each.span() for each in stated.order_by("pk")])

@@ -1,0 +1,113 @@
+"""Summarise one day."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
+
+from analytics import workouts
+from analytics.day.episode_figures import sleep_figures, workout_figures
+from analytics.day.episodes import sleeps_in, workouts_in
+from analytics.day.summary import rounded_confidence, summarize
+from analytics.day.timeline import Timeline, join
+from analytics.result import ALGORITHM_VERSION
+from analytics.series import Figure
+from analytics.sleep import nights
+from trackers import jobs
+from trackers.devices.models import moment
+from trackers.metrics import timelines
+from trackers.metrics.calendar import LocalDay
+from trackers.metrics.days import AFTER_S, BEFORE_S
+from trackers.metrics.models import Correction, Day, Sleep, Workout
+
+
+@dataclass(frozen=True)
+class Outcome:
+    start: int
+    end: int
+    timezone: str
+    figures: dict[str, Figure]
+    sleeps: list[nights.Sleep]
+    workouts: list[workouts.Workout]
+    local: LocalDay
+    around: Timeline  # the day, with the hours on either side
+
+
+# What the apps above this one do with a day, in the transaction that stores it.
+Follower = Callable[[Day, Outcome], None]
+
+
+def process_day(day_id: int, followers: Iterable[Follower] = ()) -> None:
+    def store(day: Day, outcome: Outcome) -> None:
+        _store(day, outcome)
+        day.refresh_from_db(fields=["start", "end", "timezone", "figures"])
+        for follow in followers:
+            follow(day, outcome)
+
+    jobs.run(Day, day_id, _compute, store)
+
+
+def _compute(day: Day) -> Outcome:
+    local = LocalDay.of(day.user, day.date)
+    start, end, zone = local.bounds()
+    slots = dict(timelines.slots(day.user, start - BEFORE_S, end + AFTER_S))
+    around = join(list(slots.values()))
+    stated = Correction.objects.owned_by(day.user).filter(
+        start__lt=moment(end + AFTER_S), end__gt=moment(start - BEFORE_S)
+    )
+    corrections = [each.span() for each in stated.order_by("pk")]
+    sleeps = [each for each in sleeps_in(around, corrections) if local.holds(each.end - 1)]
+    own = join([slots[slot] for slot in local.slots() if slot in slots])
+    return Outcome(
+        start,
+        end,
+        zone,
+        summarize(own, sleeps),
+        sleeps,
+        [each for each in workouts_in(around, corrections) if local.holds(each.start)],
+        local,
+        around,
+    )
+
+
+def _plain(figures: Mapping[str, Figure]) -> dict[str, object]:
+    return {name: asdict(figure) for name, figure in figures.items()}
+
+
+def _store(day: Day, outcome: Outcome) -> None:
+    Day.objects.filter(pk=day.pk).update(
+        start=moment(outcome.start),
+        end=moment(outcome.end),
+        timezone=outcome.timezone,
+        figures=_plain(outcome.figures),
+        algorithm_version=ALGORITHM_VERSION,
+    )
+    day.workouts.all().delete()
+    Workout.objects.bulk_create(
+        Workout(
+            day=day,
+            start=moment(int(each.start)),
+            end=moment(round(each.end)),
+            label=each.label,
+            confidence=rounded_confidence(each.confidence),
+            figures=_plain(workout_figures(each)),
+            lap_times_s=[round(float(lap), 1) for lap in each.lap_times_s],
+        )
+        for each in outcome.workouts
+    )
+    day.sleeps.all().delete()
+    Sleep.objects.bulk_create(
+        Sleep(
+            day=day,
+            start=moment(int(each.start)),
+            end=moment(round(each.end)),
+            is_nap=each.is_nap,
+            onset=None if each.onset is None else moment(each.onset),
+            wake_up=None if each.wake_up is None else moment(each.wake_up),
+            confidence=rounded_confidence(each.confidence),
+            figures=_plain(sleep_figures(each)),
+            stages=[
+                [round(s.start), round(s.end), s.label, rounded_confidence(s.confidence)]
+                for s in each.stages
+            ],
+        )
+        for each in outcome.sleeps
+    )

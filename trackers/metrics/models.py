@@ -1,0 +1,178 @@
+from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from accounts.ownership import OwnedQuerySet
+from analytics import Span
+from analytics.day.summary import FIGURES
+from analytics.result import CORRECTION_LABELS, EPISODE_LABELS
+from analytics.series import UNKNOWN, Figure
+from trackers.devices.models import Block, Device
+from trackers.jobs import Job
+
+
+class BlockResult(models.Model):
+    """What the analytics found in a block."""
+
+    OWNER = "block__user"
+
+    block = models.OneToOneField(Block, models.CASCADE, primary_key=True, related_name="result")
+    algorithm_version = models.PositiveIntegerField()
+    timezone = models.CharField(max_length=64, blank=True)  # blank follows the profile
+    note = models.TextField(blank=True)  # why a channel was left out
+    data = models.BinaryField()  # see `codec`
+
+    objects = OwnedQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"Result of {self.block}"
+
+
+class Day(Job):
+    """One of a person's local days, all devices merged."""
+
+    TASK = "pulsewell.process_day"
+    DELAY_S = 1.0
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, db_index=False)
+    date = models.DateField()
+    # Until the day is first computed, these three are empty.
+    timezone = models.CharField(max_length=64, blank=True)  # where it ended
+    start = models.DateTimeField(null=True)
+    end = models.DateTimeField(null=True)
+    figures = models.JSONField(default=dict)
+    algorithm_version = models.PositiveIntegerField(default=0)
+
+    objects = OwnedQuerySet.as_manager()
+
+    class Meta(Job.Meta):
+        ordering = ["-date"]
+        constraints = [models.UniqueConstraint(fields=["user", "date"], name="one_row_a_day")]
+
+    def __str__(self) -> str:
+        return str(self.date)
+
+    def figure(self, name: str) -> Figure:
+        return Figure(**self.figures[name]) if name in self.figures else UNKNOWN
+
+    def all_figures(self) -> dict[str, Figure]:
+        return {name: self.figure(name) for name in FIGURES}
+
+
+class Episode(models.Model):
+    """A stretch of a day. It is rebuilt with its day, so it is known by its start, not its row."""
+
+    OWNER = "day__user"
+
+    day = models.ForeignKey(Day, models.CASCADE, related_name="%(class)ss")
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    confidence = models.FloatField()
+    figures = models.JSONField()
+
+    class Meta:
+        abstract = True
+        ordering = ["-start"]
+
+    @property
+    def key(self) -> int:
+        return int(self.start.timestamp())
+
+    def figure(self, name: str) -> Figure:
+        return Figure(**self.figures[name]) if name in self.figures else UNKNOWN
+
+
+class Workout(Episode):
+    """Belongs to the day on which it starts."""
+
+    label = models.CharField(max_length=16)
+    lap_times_s = models.JSONField(default=list)
+
+    objects = OwnedQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.label} at {self.start}"
+
+
+class Sleep(Episode):
+    """One time in bed. Belongs to the day on which it ends."""
+
+    is_nap = models.BooleanField()
+    onset = models.DateTimeField(null=True)
+    wake_up = models.DateTimeField(null=True)
+    stages = models.JSONField()  # [start, end, label, confidence], in Unix seconds
+
+    objects = OwnedQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"Sleep from {self.start}"
+
+
+class Stated(models.Model):
+    """Something that the wearer has said about a stretch of time."""
+
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        abstract = True
+        ordering = ["-pk"]
+
+
+class Correction(Stated):
+    """What really happened. An input to the figures, like raw data; the later of two holds."""
+
+    LABELS = (*CORRECTION_LABELS, *EPISODE_LABELS)
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, db_index=False)
+    device = models.ForeignKey(
+        Device, models.CASCADE, null=True, blank=True, help_text="Leave out for every device."
+    )
+    label = models.CharField(max_length=16, choices=[(label, label) for label in LABELS])
+
+    objects = OwnedQuerySet.as_manager()
+
+    class Meta(Stated.Meta):
+        indexes = [models.Index(fields=["user", "end"], name="correction_by_time")]
+
+    def __str__(self) -> str:
+        return f"{self.label} from {self.start}"
+
+    def span(self, origin: float = 0.0) -> Span:
+        return Span(self.start.timestamp() - origin, self.end.timestamp() - origin, self.label)
+
+
+class MeasuredDistance(Stated):
+    """The true length of a walk or run, from which a device's step length is fitted."""
+
+    OWNER = "device__user"
+
+    device = models.ForeignKey(Device, models.CASCADE, related_name="distances")
+    distance_m = models.FloatField(validators=[MinValueValidator(20), MaxValueValidator(300_000)])
+
+    objects = OwnedQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.distance_m:g} m from {self.start}"
+
+
+class SpO2Reading(models.Model):
+    """What a reference oximeter showed, from which a device's SpO2 curve is fitted."""
+
+    OWNER = "device__user"
+
+    device = models.ForeignKey(Device, models.CASCADE, related_name="spo2_readings")
+    at = models.DateTimeField()
+    spo2 = models.FloatField(validators=[MinValueValidator(50), MaxValueValidator(100)])
+    ratio = models.FloatField(
+        null=True, editable=False, help_text="What the device saw then; null if nothing usable."
+    )
+
+    objects = OwnedQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-at", "-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.spo2:g}% at {self.at}"

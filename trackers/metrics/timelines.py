@@ -1,0 +1,61 @@
+"""Read stored results back as one timeline."""
+
+from collections.abc import Collection, Iterator
+from itertools import groupby
+from uuid import UUID
+
+from django.db.models import QuerySet
+
+from accounts.models import User
+from analytics.day.merge import merge
+from analytics.day.timeline import Timeline, join
+from trackers.devices.models import BLOCK_S
+from trackers.metrics import codec
+from trackers.metrics.models import BlockResult
+
+
+def results(
+    user: User, start: float, end: float, device: UUID | None = None
+) -> QuerySet[BlockResult]:
+    rows = BlockResult.objects.owned_by(user).filter(
+        block__start__gt=start - BLOCK_S, block__start__lt=end
+    )
+    return rows.filter(block__device=device) if device else rows
+
+
+def slots(
+    user: User,
+    start: float,
+    end: float,
+    *,
+    names: Collection[str] | None = None,
+    device: UUID | None = None,
+) -> Iterator[tuple[int, Timeline]]:
+    """Yield each quarter of an hour that has results, whole, with its devices merged."""
+    ordered = results(user, start, end, device).order_by(
+        "block__start", "block__device__created_at", "block__device_id"
+    )
+    rows = ordered.values_list("block__start", "data")
+    for slot, group in groupby(rows, lambda row: row[0]):
+        blobs = [bytes(data) for _, data in group]
+        if len(blobs) == 1:
+            yield slot, codec.decode(blobs[0], slot, names)
+            continue
+        merged = merge([codec.decode(blob, slot) for blob in blobs], slot, slot + BLOCK_S)
+        kept = {
+            name: each for name, each in merged.series.items() if names is None or name in names
+        }
+        yield slot, Timeline(kept, merged.activities, merged.sampled)
+
+
+def load(
+    user: User,
+    start: float,
+    end: float,
+    *,
+    names: Collection[str] | None = None,
+    device: UUID | None = None,
+) -> Timeline:
+    """Return a person's timeline from `start` to `end`: every series, or only the named ones."""
+    parts = [part for _, part in slots(user, start, end, names=names, device=device)]
+    return join(parts).between(start, end)
