@@ -10,6 +10,10 @@ from analytics.arrays import FloatArray
 from analytics.optical.confidence_weights import CUE_WEIGHTS, HIDDEN_BIAS, OUTCOME_WEIGHTS
 from analytics.optical.cues import Cues
 
+# Each pair runs from surely a tone to surely not.
+TONE_HARMONIC = (0.25, 0.5)  # the second harmonic's strength over the floor beside it
+TONE_WOBBLE = (0.25, 0.4)  # radians by which phase strays in 8 s; a change of 1 bpm is 0.8
+
 _FIRST = np.array([*CUE_WEIGHTS.values(), HIDDEN_BIAS]).T
 _SECOND = np.array(OUTCOME_WEIGHTS)
 
@@ -17,7 +21,13 @@ _SECOND = np.array(OUTCOME_WEIGHTS)
 def judge(cues: Cues) -> tuple[FloatArray, FloatArray]:
     """Return the probability that there is a pulse, and that the rate is right."""
     right, wrong, _ = outcomes(np.array([cues[name] for name in CUE_WEIGHTS]), _FIRST, _SECOND)
-    return right + wrong, right
+    return right + wrong, right * (1 - _tonality(cues))
+
+
+def _tonality(cues: Cues) -> FloatArray:
+    """From 0 to 1: how like a lamp or a motor the line is, having no harmonic and a fixed rate."""
+    bare = np.interp(cues["harmonic_far"] - cues["between_far"], TONE_HARMONIC, (1, 0))
+    return bare * np.interp(cues["wobble_far"], TONE_WOBBLE, (1, 0))
 
 
 def outcomes(cues: FloatArray, first: FloatArray, second: FloatArray) -> FloatArray:

@@ -58,6 +58,7 @@ def _line_cues(scene: Scene, track: Track) -> Cues:
     thirds = _strength(scene, track.bpm * 2 / 3) + _strength(scene, track.bpm * 4 / 3)
     return {
         "overtones_far": _far(scene, overtones / (overtones + own + TINY)),
+        "between_far": _far(scene, _strength(scene, 1.5 * track.bpm)),
         "thirds_far": _far(scene, thirds / 2),
         "line": line,
         "line_near": _near(scene, line),
@@ -95,6 +96,7 @@ def _steadiness_cues(scene: Scene, track: Track) -> Cues:
     advance = 2 * np.pi * (turns[after] - turns[before]) * spectra.HOP / spectra.HZ / 60
     product = scene.cleaned[after, bins] * scene.cleaned[before, bins].conj()
     coherence = np.cos(np.angle(product) - advance)
+    wobble = np.abs(np.angle(product[after] * product[before].conj()))
     size = np.log(np.abs(scene.cleaned[windows, bins]) + TINY)
     fading = np.minimum(np.abs(size[after] - size[before]), 2.0)
 
@@ -105,6 +107,7 @@ def _steadiness_cues(scene: Scene, track: Track) -> Cues:
         "coherence_near": spectra.smooth(coherence, NEAR_S, paired),
         "coherence_far": spectra.smooth(coherence, FAR_S, paired),
         "fading_far": 0.5 + spectra.smooth(fading - 0.5, FAR_S, paired),
+        "wobble_far": 1 + spectra.smooth(wobble - 1, FAR_S, paired[before] * paired[after]),
         "offset": offset,
         "offset_near": _near(scene, offset),
         "change_near": _near(scene, change),
@@ -139,6 +142,7 @@ def _motion_cues(scene: Scene, track: Track) -> Cues:
         if movement.spectrum is not None:
             line_g2 = spectra.power(movement.spectrum[:, windows, bins]).sum(axis=0) / 2
             shaken = np.sqrt(line_g2 / (movement.size_g**2 + 0.01**2))
+    blind, moving = blind * (1 - scene.by_colour), np.maximum(moving, scene.by_colour)
     surprise = (track.bpm - track.expected_bpm) / PRIOR_SPREAD_BPM
     # With no accelerometer, a runner's cadence is a fast, clean line on a heaving baseline.
     drift = _far(scene, np.minimum(np.log1p(scene.drift / np.sqrt(kept)), 3))
@@ -150,6 +154,7 @@ def _motion_cues(scene: Scene, track: Track) -> Cues:
         "moving": moving,
         "shaken_far": _far(scene, shaken),
         "blind": blind,
+        "by_colour": scene.by_colour,
         "above_expected": np.clip(surprise, 0, 4),
         "below_expected": np.clip(-surprise, 0, 4),
         "slow_in_motion": np.clip(-surprise, 0, 4) * _far(scene, moving),

@@ -35,8 +35,8 @@ def flat_and_clipped(values: FloatArray, hz: float) -> tuple[BoolArray, BoolArra
     change = np.abs(np.diff(values if on_rail.any() else values[:1]))
     quantum = change[change > 0].min(initial=np.inf)
     clipped = on_rail & (flat | (top - bottom >= MIN_CLIP_LEVELS * quantum))
-    return _marked(starts[flat], stops[flat], values), _marked(
-        starts[clipped], stops[clipped], values
+    return mark(starts[flat], stops[flat], len(values)), mark(
+        starts[clipped], stops[clipped], len(values)
     )
 
 
@@ -59,9 +59,9 @@ def find_steps(values: FloatArray, hz: float) -> tuple[IntArray, FloatArray]:
     return at[abrupt] + 1, (change[at] - (before + after) / 2)[abrupt]
 
 
-def _marked(starts: IntArray, stops: IntArray, values: FloatArray) -> BoolArray:
-    """Mark ranges that do not overlap, more cheaply than `paint`."""
-    lengths = np.diff(np.column_stack([starts, stops]).ravel(), prepend=0, append=len(values))
+def mark(starts: IntArray, stops: IntArray, length: int) -> BoolArray:
+    """Mark ranges that do not overlap, more cheaply than `arrays.paint`."""
+    lengths = np.diff(np.column_stack([starts, stops]).ravel(), prepend=0, append=length)
     return np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
 
 

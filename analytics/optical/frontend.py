@@ -7,14 +7,15 @@ import numpy as np
 from scipy import ndimage
 
 from analytics import grid
-from analytics.arrays import BoolArray, FloatArray, paint, runs
-from analytics.optical.faults import find_steps, flat_and_clipped
+from analytics.arrays import BoolArray, FloatArray, runs
+from analytics.optical.faults import find_steps, flat_and_clipped, mark
 from analytics.recording import Channel, Recording, SensorSetting, light_path
 
 BLOCK = int(grid.HOP_S * grid.HZ)  # samples in which level and shape are judged: a slow beat
 DC_SIGMA_S = 8.0  # smooth enough to leave the slowest breathing in the wave
 MIN_DC_OVER_AC = 10.0  # no tissue modulates light by more than a tenth
 LONG_CLIP_S = 0.3  # a shorter clip takes only the tip of a beat and leaves its timing
+LONG_GAP_S = 0.2  # a straight line across a shorter gap keeps the rhythm
 STEP_GUARD = 3  # samples either side of a step, for the amplifier to settle
 RAW_LIGHT_SKEW = 0.15  # blood absorbs, so raw light dips at systole unless its shape says not
 
@@ -31,6 +32,7 @@ class Light:
     usable: BoolArray  # False in gaps, flat or clipped stretches, and at steps
     has_dc: BoolArray  # one for each path
     clipped: BoolArray  # on a rail, however briefly
+    live: BoolArray  # False only where even the rhythm is lost: flat stretches and long gaps
     ambient: tuple[FloatArray | None, ...]  # for each path, what was subtracted, if anything
     source_hz: tuple[float, ...]
 
@@ -49,19 +51,29 @@ def prepare_light(recording: Recording) -> Light | None:
     }
     shape = (len(lit), count)
     level, wave = np.empty(shape), np.empty(shape)
-    measured, usable, clipped = (np.empty(shape, dtype=bool) for _ in range(3))
+    measured, usable, clipped, live = (np.empty(shape, dtype=bool) for _ in range(4))
     has_dc = np.empty(len(lit), dtype=bool)
     ambient = []
     for row, (name, (_, number)) in enumerate(lit.items()):
         path = _clean(recording, name, dark.get(number, dark.get(1)), count)
         level[row], measured[row] = path.level, path.measured
-        usable[row], clipped[row] = path.usable, path.clipped
+        usable[row], clipped[row], live[row] = path.usable, path.clipped, path.live
         wave[row], has_dc[row] = _upright_wave(path)
         ambient.append(path.ambient)
     colours = tuple(colour for colour, _ in lit.values())
     rates = tuple(recording.channels[name].hz for name in lit)
     return Light(
-        tuple(lit), colours, level, wave, measured, usable, has_dc, clipped, tuple(ambient), rates
+        tuple(lit),
+        colours,
+        level,
+        wave,
+        measured,
+        usable,
+        has_dc,
+        clipped,
+        live,
+        tuple(ambient),
+        rates,
     )
 
 
@@ -72,6 +84,7 @@ class _Path:
     measured: BoolArray
     usable: BoolArray
     clipped: BoolArray
+    live: BoolArray
     ambient: FloatArray | None
 
 
@@ -98,6 +111,7 @@ def _clean(recording: Recording, name: str, dark: Channel | None, count: int) ->
 
     level = stepless = grid.resample_values(values, hz, count)
     usable = grid.resample_mask(present & ~flat, hz, count)
+    live = ~_long(~usable, LONG_GAP_S)
     at, heights = find_steps(values, hz)
     if len(at):
         offsets = np.repeat(
@@ -109,13 +123,20 @@ def _clean(recording: Recording, name: str, dark: Channel | None, count: int) ->
         )
         usable[np.clip(guard, 0, count - 1)] = False
     clipped = grid.resample_mask(clipped, hz, count)
-    if clipped.any():
-        starts, stops = runs(clipped)
-        long = stops - starts >= LONG_CLIP_S * grid.HZ
-        usable &= ~paint(starts[long], stops[long], count)
+    usable &= ~_long(clipped, LONG_CLIP_S)
     if ambient is not None:
         ambient = grid.resample_values(ambient, hz, count)
-    return _Path(level, stepless, grid.resample_mask(present, hz, count), usable, clipped, ambient)
+    measured = grid.resample_mask(present, hz, count)
+    return _Path(level, stepless, measured, usable, clipped, live, ambient)
+
+
+def _long(mask: BoolArray, seconds: float) -> BoolArray:
+    """Keep the runs of a mask on the grid that last at least so long."""
+    if not mask.any():
+        return mask
+    starts, stops = runs(mask)
+    long = stops - starts >= seconds * grid.HZ
+    return mark(starts[long], stops[long], len(mask))
 
 
 def _at_unit_gain(recording: Recording, name: str) -> Channel:
@@ -156,7 +177,7 @@ def _upright_wave(path: _Path) -> tuple[FloatArray, bool]:
     dc = ndimage.gaussian_filter1d(means, DC_SIGMA_S / grid.HOP_S, mode="nearest")
     wave = path.stepless - _through(dc, size, count)
 
-    sound = np.flatnonzero(path.usable[:whole].reshape(-1, size).mean(axis=1) > 0.75)
+    sound = np.flatnonzero(path.live[:whole].reshape(-1, size).mean(axis=1) > 0.75)
     if not len(sound) or size < 8:
         return wave, bool(abs(path.level.mean()) > MIN_DC_OVER_AC * path.level.std())
     sound = sound[:: 1 + len(sound) // 300]  # a few hundred beats settle both questions

@@ -19,18 +19,23 @@ from analytics.optical.spectra import BPM, PULSE_BAND, TINY, ComplexArray
 # well above that before it is subtracted, or the pulse would cancel itself.
 QUIET_G = 0.015
 QUIET_LINE_G = 0.004  # the same for one line of the spectrum
-DIRECT_SIGMA_S = 5.0  # a gesture changes how the sensor sits within seconds
-DIRECT_RIDGE = 0.03  # axes move together; this stops them cancelling each other at great gain
+DIRECT_SIGMA_S = 6.0  # a gesture changes how the sensor sits within seconds
+DIRECT_RIDGE = 0.06  # axes move together; this stops them cancelling each other at great gain
 RHYTHM_BLOCK = 10  # windows that share a transfer function; divides a minute, so blocks align
-RHYTHM_SAMPLES = (1, 5, 8)  # these windows of a block cover all of its time
+RHYTHM_SAMPLES = (0, 2, 4, 6, 8)  # windows overlap so much that every second one will do
 RHYTHM_SIGMA_S = 36.0  # long enough for a pulse 1 bpm off the cadence to slip half a turn
 RHYTHM_RIDGE = 0.2  # more, because each frequency is fitted on fewer data
 
+JOLT_SAMPLES = 5  # 0.4 s: about the shortest movement of a hand
+JOLT_HOPS = 7  # a median of so many outlasts a jolt of six seconds
+
 COLOUR_SIGMA_S = 4.0
 MIN_SHARED = 0.2  # a reference that explains less of the green has nothing to remove
-MIN_LEFT = 0.01  # a line weaker than this share of the green is a mismatch of shapes, not a pulse
-MIN_LINE_SHARE = 0.3  # noise seldom puts this much of its power in one line
+MIN_LEFT = 0.002  # a line weaker than this share of the green is a mismatch of shapes, not a pulse
+MIN_PROMINENCE = 10.0  # over the floor; the highest peak of noise is about 6
 MAX_REFERENCE_SHARE = 0.15  # with more of its power on the pulse, a reference would cancel it
+PULSE_SKEW = 0.6  # a reference that rises this much faster than it falls may be the pulse
+SHARPER = 0.3  # and is, if its skew exceeds by this much that of what it would leave
 LINE_BINS = 2  # either side of a line's centre
 
 
@@ -50,6 +55,18 @@ def cancel_direct(light: FloatArray, accel: FloatArray) -> FloatArray:
     mix = np.linalg.solve(gram + ridge[:, None, None] * np.eye(6, dtype=np.float32), cross)
     cleaned: FloatArray = light - (mix.transpose(0, 2, 1) @ references).transpose(1, 0, 2)
     return cleaned
+
+
+def jolt_gain(hops: FloatArray) -> FloatArray:
+    """Return a gain that brings each jolt down to the size of the seconds around it."""
+    rows = len(hops)
+    energy = (hops * hops).reshape(rows, -1, JOLT_SAMPLES) @ np.ones(JOLT_SAMPLES, np.float32)
+    energy = ndimage.correlate1d(energy, spectra.bell(1.1)).reshape(*hops.shape[:2], -1) + TINY
+    by_hop = energy @ np.full(energy.shape[-1], 1 / energy.shape[-1], np.float32)
+    usual = np.array([ndimage.median_filter(row, JOLT_HOPS) for row in by_hop])
+    # Next to a gap the median is of silence, and says nothing.
+    usual = np.where(usual > 100 * TINY, usual, np.inf)
+    return np.repeat(np.sqrt(np.minimum(1, usual[..., None] / energy)), JOLT_SAMPLES, axis=-1)
 
 
 def cancel_rhythmic(light: ComplexArray, accel: ComplexArray) -> None:
@@ -110,12 +127,17 @@ def _inverse(
     ]
 
 
-def cancel_by_colour(green: ComplexArray, reference: ComplexArray, allowed: BoolArray) -> BoolArray:
+def cancel_by_colour(
+    green: ComplexArray,
+    reference: ComplexArray,
+    hops: tuple[FloatArray, FloatArray],
+    allowed: BoolArray,
+) -> BoolArray:
     """Subtract a red or infrared path's projection, in the windows where it holds only motion.
 
     It does if the subtraction leaves a clear line that the reference itself lacks. A reference
     that holds the pulse leaves noise, or the harmonics by which two pulse shapes differ.
-    The green is changed in place; return the windows in which it was.
+    `hops` are the two as waves. The green is changed in place; return the windows in which it was.
     """
     g, r = green[:, PULSE_BAND].view(np.float32), reference[:, PULSE_BAND].view(np.float32)
     products = np.array([np.vecdot(g, r), np.vecdot(r, r), np.vecdot(g, g)]) * allowed
@@ -132,13 +154,20 @@ def cancel_by_colour(green: ComplexArray, reference: ComplexArray, allowed: Bool
     multiple = np.maximum(1, np.rint(line_bpm / reference_bpm))
     harmonic = np.abs(line_bpm - multiple * reference_bpm) <= multiple * spectra.BIN_BPM
     motion_only = (
-        (_line_share(left_power, line_bpm) > MIN_LINE_SHARE)
+        (_prominence(left_power, line_bpm) > MIN_PROMINENCE)
         & (_line_share(reference_power, line_bpm) < MAX_REFERENCE_SHARE)
         & ~harmonic
     )
     votes = np.zeros(len(allowed))
     votes[judged] = np.where(motion_only, 1.0, -1.0)
     used = allowed & (spectra.smooth(votes, 2 * COLOUR_SIGMA_S) > 0)
+    if used.any():
+        left = hops[0] - np.pad(gain, (1, 2), mode="edge")[:, None] * hops[1]
+        own, other = (
+            np.abs(spectra.smooth(spectra.slope_skew(np.diff(each)), 2 * COLOUR_SIGMA_S))
+            for each in (hops[1], left)
+        )
+        used &= own < np.maximum(PULSE_SKEW, other + SHARPER)
     green[used] -= gain[used, None] * reference[used]
     return used
 
@@ -147,6 +176,12 @@ def _strongest(power: FloatArray) -> FloatArray:
     """Weigh power by frequency first, or the slow drift of the baseline would always win."""
     rates = spectra.RATES_BPM
     return rates[(power[:, PULSE_BAND] * rates.astype(np.float32)).argmax(axis=1)]
+
+
+def _prominence(power: FloatArray, bpm: FloatArray) -> FloatArray:
+    line, floor = (spectra.around(each, bpm, 0)[0] for each in (power, spectra.floor(power)))
+    prominence: FloatArray = line / floor
+    return prominence
 
 
 def _line_share(power: FloatArray, bpm: FloatArray) -> FloatArray:

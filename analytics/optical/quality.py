@@ -15,9 +15,9 @@ CLIPPED_SHARE = 0.15  # more than the tips of the beats
 AMBIENT_OVER_SIGNAL = 2.0  # light that varies this much more is never subtracted well
 AMBIENT_OVER_LEVEL = 0.5  # steady light this strong brings its own shot noise
 MOVING = 0.3  # on the scale of `Movement.level`: more than typing
-# A pulse moves the level by about 1%. A sensor that lifts or slides moves it by several.
-LOOSE_SWING = 0.03
-UNSEEN_MOTION_SWING = 0.003
+# Under a snug band the level swings by about 1%; a sensor that lifts or slides swings it by more.
+LOOSE_SWING = (0.02, 0.05)  # when still, and in a gait
+UNSEEN_MOTION_DRIFT = 0.5  # sensor noise moves the baseline less than this share of its own size
 CAUSE_SIGMA_S = 4.0
 
 
@@ -35,24 +35,21 @@ def leading_cause(light: Light, span: slice, scene: Scene, trusted: BoolArray) -
     served = scene.serving, windows
     size = np.sqrt(spectra.window_mean(spectra.hop_mean(scene.wave**2))) * scene.scale
     level = np.abs(spectra.window_mean(spectra.hop_mean(light.level[:, span])))[served]
-    swing = np.where(light.has_dc[scene.serving], size + scene.drift * scene.scale, 0) / (
-        level + TINY
-    )
-    moving = ~light.has_dc[scene.serving] & (scene.drift * scene.scale > size)
-    moving |= swing > UNSEEN_MOTION_SWING
-    moving &= scene.drift * scene.scale > size / 2  # noise has no drift to speak of
-    still = np.zeros(len(windows), dtype=bool)
+    drift = scene.drift * scene.scale
+    swing = np.where(light.has_dc[scene.serving], size + drift, 0) / (level + TINY)
+    moving = (scene.by_colour > 0.5) | (drift > UNSEEN_MOTION_DRIFT * size)
+    loose = np.zeros(len(windows), dtype=bool)
     if (movement := scene.movement) is not None:
-        watched = movement.seen >= MIN_SEEN
-        moving = np.where(watched, spectra.smooth(movement.level, CAUSE_SIGMA_S) > MOVING, moving)
-        still = watched & ~moving
+        watched, activity = movement.seen >= MIN_SEEN, spectra.smooth(movement.level, CAUSE_SIGMA_S)
+        moving = np.where(watched, activity > MOVING, moving)
+        loose = watched & (swing > np.interp(activity, (0, 1), LOOSE_SWING))
     tests = {
         "none": trusted,
         "gap": spectra.window_share(light.measured[:, span]).max(axis=0) < MIN_SEEN,
         "clipping": spectra.window_share(light.clipped[:, span])[served] > CLIPPED_SHARE,
         "ambient_light": _lit_from_outside(light, span, scene, size, level),
+        "loose_fit": loose,
         "motion": moving,
-        "loose_fit": still & (swing > LOOSE_SWING),
     }
     codes = [float(QUALITY_CAUSES.index(name)) for name in tests]
     return np.select(list(tests.values()), codes, float(QUALITY_CAUSES.index("weak_pulse")))

@@ -16,8 +16,8 @@ from analytics.optical import spectra
 REFRACTORY = 5  # samples either side of an upstroke: 0.2 s
 ECHO = 13  # samples after an upstroke in which its reflected wave arrives: 0.5 s
 MAX_ECHO = 0.55  # a reflected wave is less steep than this share of its beat
-MIN_UPSTROKE = 0.25  # of the steepest nearby; an early beat ejects less, but not this little
-SKIPPED = 1.65  # times the usual interval
+MIN_UPSTROKE = 0.2  # of the steepest nearby; an early beat ejects less, but not this little
+SKIPPED = 1.6  # times the usual interval
 NEARBY = 75  # samples: holds a beat of the slowest pulse
 # Skewness of the slope is 0 for noise and for a tone, and 1 to 2 for a clean resting pulse.
 SKEW_RANGE = (0.45, 0.9)
@@ -35,15 +35,17 @@ class Rhythm:
     irregularity: FloatArray  # mean change between successive intervals, over their mean
     distinctness: FloatArray  # 0 to 1: how far the count can be believed
 
+    @property
+    def sharpness(self) -> FloatArray:
+        """From 0 for noise to 1 for a wave that rises much faster than it falls."""
+        return _ramp(self.skew, SKEW_RANGE)
+
 
 def count_upstrokes(wave: FloatArray, seen: FloatArray) -> Rhythm:
     """Read the rhythm of a band-passed upright wave; `seen` is each window's usable share."""
     slope = np.gradient(wave)
     hops = slope.reshape(-1, 2 * spectra.HOP)
-    squares = hops * hops
-    second = spectra.window_mean(squares.mean(axis=1, dtype=np.float64))
-    third = spectra.window_mean(np.vecdot(squares, hops) / hops.shape[1])
-    skew = spectra.smooth(third / (second**1.5 + spectra.TINY), SIGMA_S, seen)
+    skew = spectra.smooth(spectra.slope_skew(hops), SIGMA_S, seen)
 
     at, height = _upstrokes(slope)
     starts = np.arange(len(seen)) * hops.shape[1]

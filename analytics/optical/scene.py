@@ -16,8 +16,9 @@ MIN_SEEN = 0.6  # of a window; less holds too few beats of a slow pulse
 MIN_ACCEL_HZ = 6.0  # a slower accelerometer shows that there is movement, but not its rhythm
 MAX_G = 16.0  # the widest range of a wearable accelerometer
 MOVING_G = 0.05  # typing is below this and any gait above
-LEFT_BEHIND = 0.03  # of the power that a canceller removes, about this share escapes it
-DYNAMIC_RANGE = 0.02  # below this share of the strongest line lie that line's own skirts
+COLOUR_SIGMA_S = 6.0
+LEFT_BEHIND = 0.025  # of the power that a canceller removes, about this share escapes it
+DYNAMIC_RANGE = 0.012  # below this share of the strongest line lie that line's own skirts
 # The baseline's drift has power that falls with frequency; this levels it.
 TILT = (BPM / 100).astype(np.float32)
 
@@ -48,25 +49,20 @@ class Scene:
     drift: FloatArray  # how far the baseline moves in a hop, in the units of `wave`
     scale: FloatArray  # the sensor's units in one unit of `wave`
     movement: Movement | None
+    by_colour: FloatArray  # 1 where red or infrared served as the reference for motion
 
 
 def observe(light: Light, accel: Acceleration | None, span: slice) -> Scene:
     """Look at a span of the shared grid that holds a whole number of hops."""
-    usable = light.usable[:, span]
+    usable = light.live[:, span]
     seen = spectra.window_share(usable)
     waves, scale = _levelled(spectra.band_pass(light.wave[:, span]), usable)
     baseline = spectra.hop_mean(light.wave[:, span])
     drift = spectra.window_mean(np.abs(np.gradient(baseline, axis=1))) / scale[:, None]
     movement = _movement(accel, span) if accel is not None else None
-    hops = spectra.halve_rate(waves)
-    raw = spectra.transform(hops)
-    if movement is not None and movement.spectrum is not None:
-        cleaned = spectra.transform(motion_removal.cancel_direct(hops, movement.hops))
-        motion_removal.cancel_rhythmic(cleaned, movement.spectrum)
-    else:
-        cleaned = raw.copy()
+    hops, raw, cleaned = _cancel_by_accelerometer(spectra.halve_rate(waves), movement)
     fit = seen >= MIN_SEEN
-    references = _cancel_by_colour(cleaned, fit, light.colours, movement)
+    references = _cancel_by_colour(cleaned, hops, fit, light.colours, movement)
     snr, clarity = zip(*map(_signal_to_noise, raw, cleaned), strict=True)
 
     windows = np.arange(seen.shape[1])
@@ -87,6 +83,7 @@ def observe(light: Light, accel: Acceleration | None, span: slice) -> Scene:
         drift=drift[serving, windows],
         scale=scale[serving],
         movement=movement,
+        by_colour=spectra.smooth(references.any(axis=0) * 1.0, COLOUR_SIGMA_S),
     )
 
 
@@ -128,8 +125,25 @@ def _movement(accel: Acceleration, span: slice) -> Movement | None:
     return Movement(size_g, seen, hops, spectra.transform(hops) if matters else None)
 
 
+def _cancel_by_accelerometer(
+    hops: FloatArray, movement: Movement | None
+) -> tuple[FloatArray, ComplexArray, ComplexArray]:
+    """Return the waves with gestures removed, and the spectra before and after all removal."""
+    if movement is None or movement.spectrum is None:
+        hops *= motion_removal.jolt_gain(hops)
+        raw = spectra.transform(hops)
+        return hops, raw, raw.copy()
+    direct = motion_removal.cancel_direct(hops, movement.hops)
+    gain = motion_removal.jolt_gain(direct)
+    direct *= gain
+    cleaned = spectra.transform(direct)
+    motion_removal.cancel_rhythmic(cleaned, movement.spectrum)
+    return direct, spectra.transform(hops * gain), cleaned
+
+
 def _cancel_by_colour(
     cleaned: ComplexArray,
+    hops: FloatArray,
     fit: BoolArray,
     colours: tuple[str, ...],
     movement: Movement | None,
@@ -146,7 +160,10 @@ def _cancel_by_colour(
         pending = may_move & fit[green]
         for reference in np.flatnonzero(deep):
             used = motion_removal.cancel_by_colour(
-                cleaned[green], cleaned[reference], pending & fit[reference]
+                cleaned[green],
+                cleaned[reference],
+                (hops[green], hops[reference]),
+                pending & fit[reference],
             )
             references[deep] |= used
             pending &= ~used

@@ -109,6 +109,15 @@ def window_share(mask: BoolArray) -> FloatArray:
     return window_mean(mask.reshape(*mask.shape[:-1], -1, 2 * HOP).sum(-1, np.uint8) / (2 * HOP))
 
 
+def slope_skew(slopes: FloatArray) -> FloatArray:
+    """Return the skewness, in each window, of a wave's slopes cut into hops."""
+    squares = slopes * slopes
+    second = window_mean(np.vecdot(slopes, slopes).astype(np.float64)) / slopes.shape[-1]
+    third = window_mean(np.vecdot(squares, slopes)) / slopes.shape[-1]
+    skew: FloatArray = third / (second**1.5 + TINY)
+    return skew
+
+
 def smooth(values: FloatArray, sigma_s: float, weight: FloatArray | None = None) -> FloatArray:
     """Average over neighbouring windows or hops (last axis), each counting by its `weight`."""
     if weight is not None and (weight != 1).any():

@@ -18,12 +18,13 @@ from analytics.optical.spectra import BPM, PULSE_BAND, RATES_BPM
 from analytics.wearer import Wearer
 
 LINE_SNR = 2.0  # a line weaker than this over the floor is no evidence
-LINE_WEIGHT = 1.0
 HARMONIC_WEIGHT = 0.55  # the second harmonic is weaker, and speaks for twice the rate too
 OVERTONE_WEIGHT = 0.5
+COMB_WEIGHT = 1.3  # outweighs the line at one harmonic, and the lean towards usual rates
+SLOW_BPM = (52.0, 65.0)  # over this range the first harmonic comes to lead
 COUNT_WEIGHT = 2.0
 COUNT_SPREAD = 0.06  # one beat more or less in a window is about twice this
-CLEAR_LINE_SNR = 20.0  # such a line survives ectopic beats, some of which raise no pulse
+CLEAR_LINE_SNR = 15.0  # such a line survives ectopic beats, some of which raise no pulse
 LINE_SIGMA_S = 10.0
 REGULAR = 0.07  # in sinus rhythm, successive intervals seldom differ by a larger share
 MAX_COUNT_DEPARTURE = 0.25  # further from the track than this, the count has the wrong beats
@@ -41,6 +42,8 @@ PRIOR_SPREAD_BPM = 25.0
 PRIOR_WEIGHT = 0.12  # for each window: enough to settle a tie, never to overrule a clear line
 BEYOND_MAX_BPM = 25.0  # people exceed the formula for their age, but seldom by more
 
+_SLOWNESS = np.interp(RATES_BPM[SLOW_BPM[1] > RATES_BPM], SLOW_BPM, (1, 0)).astype(np.float32)
+
 
 @dataclass(frozen=True, eq=False)
 class Track:
@@ -54,10 +57,14 @@ class Track:
 def follow(scene: Scene, rhythm: Rhythm, wearer: Wearer) -> Track:
     """Find the likeliest rate in each window, whether or not there is a pulse."""
     windows, movement = len(scene.seen), scene.movement
-    stillness = np.ones(windows) if movement is None else 1 - movement.level
     expected_bpm = expected_rate(None if movement is None else movement.size_g, windows)
-    distinctness = rhythm.distinctness * stillness  # a footfall has an upstroke too
-    evidence = line_evidence(scene.snr, stillness / 2 if movement is None else stillness)
+    # A footfall has an upstroke too. With no accelerometer, only sharp beats suggest stillness.
+    stillness, distinctness = rhythm.sharpness, rhythm.distinctness
+    if movement is not None:
+        stillness = 1 - movement.level
+        distinctness = distinctness * stillness
+    stillness, distinctness = (each * (1 - scene.by_colour) for each in (stillness, distinctness))
+    evidence = line_evidence(scene.snr, stillness)
     evidence += count_evidence(rhythm.bpm, distinctness)
     evidence += prior(expected_bpm, wearer)
     evidence *= scene.seen[:, None]
@@ -84,23 +91,30 @@ def expected_rate(size_g: FloatArray | None, windows: int) -> FloatArray:
 def line_evidence(snr: FloatArray, stillness: FloatArray) -> FloatArray:
     """Score each rate by its own line and its second harmonic: a log-likelihood.
 
-    In stillness, lines at both a half and one and a half times a rate show that it is itself the
-    second harmonic of a slower pulse. In movement they are more likely the stride.
+    A slow pulse may be weak at its own rate and strong at two and three times it. So in stillness
+    those two lines speak for a slow rate, and lines at a half and one and a half times a rate speak
+    against it. In movement such lines are more likely the stride's.
     """
     own = snr[:, PULSE_BAND]
-    second = np.minimum(_at_multiple(snr, 2.0), 2 * own + 1)
-    halves = np.minimum(_at_multiple(snr, 0.5), _at_multiple(snr, 1.5))
-    halves *= 2 * RATES_BPM[0] <= RATES_BPM
-    evidence: FloatArray = LINE_WEIGHT * np.log(1 + own / LINE_SNR)
-    evidence += HARMONIC_WEIGHT * np.log(1 + second / LINE_SNR)
-    evidence -= (OVERTONE_WEIGHT * stillness[:, None]).astype(np.float32) * np.log(
-        1 + halves / LINE_SNR
-    )
+    second = _at_multiple(snr, 2.0)
+    evidence = _strength(own)
+    evidence += HARMONIC_WEIGHT * _strength(np.minimum(second, 2 * own + 1))
+    still = stillness.astype(np.float32)[:, None]
+    slow = slice(0, len(_SLOWNESS))
+    comb = np.minimum(second[:, slow], _at_multiple(snr, 3.0, slow))
+    evidence[:, slow] += COMB_WEIGHT * still * _SLOWNESS * _strength(np.maximum(comb - LINE_SNR, 0))
+    double = slice(np.searchsorted(RATES_BPM, 2 * RATES_BPM[0]), None)
+    halves = np.minimum(_at_multiple(snr, 0.5, double), _at_multiple(snr, 1.5, double))
+    evidence[:, double] -= OVERTONE_WEIGHT * still * _strength(np.maximum(halves - 1, 0))
     return evidence
 
 
-def _at_multiple(snr: FloatArray, multiple: float) -> FloatArray:
-    rates = multiple * RATES_BPM
+def _strength(snr: FloatArray) -> FloatArray:
+    return np.log(1 + snr / LINE_SNR)
+
+
+def _at_multiple(snr: FloatArray, multiple: float, states: slice = slice(None)) -> FloatArray:
+    rates = multiple * RATES_BPM[states]
     values = snr[:, spectra.bin_of(rates)]
     values[:, rates > BPM[-1]] = 1.0  # out of sight, so no better or worse than the floor
     return values

@@ -22,10 +22,10 @@ from benchmarks.scores.heart_rate import STILL, TOLERANCE_BPM, reference
 
 # How much each window counts. Wrists are what the product is for, and the open sets have few.
 REAL_SETS = {"galaxyppg": 3.0, "welltory": 1.0, "phonecam_hypoxemia": 0.5, "bidmc": 0.5}
-WITH_PULSE, WITHOUT_PULSE = 2000, 600
+WITH_PULSE, WITHOUT_PULSE = 2600, 700
 PULSELESS_WEIGHT = 2.0
-HIDDEN_UNITS = 12
-DECAY = 3e-4
+HIDDEN_UNITS = 8
+DECAY = 1e-3  # strong, since most examples are part simulated and real devices will differ
 FOLDS = 4
 RIGHT, WRONG, ABSENT = range(3)
 

@@ -13,6 +13,7 @@ from scipy import ndimage, signal
 from analytics import Channel, Recording, grid
 from analytics.arrays import FloatArray
 from analytics.optical.frontend import prepare_light
+from analytics.optical.spectra import band_pass
 from analytics.recording import ACCEL
 from benchmarks.corpus import Case
 from benchmarks.scores.heart_rate import window_rates
@@ -20,7 +21,6 @@ from benchmarks.scores.heart_rate import window_rates
 SECONDS = 110
 COUNT = int(SECONDS * grid.HZ)
 T = np.arange(COUNT) / grid.HZ
-_BAND = signal.butter(2, (0.5, 4.0), "bandpass", fs=grid.HZ, output="sos")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Example:
 
 def with_pulse(rng: Generator, clean: list[Case], movements: list[Case]) -> Example:
     xyz = _movement(rng, movements)
-    size_g = float(np.linalg.norm(signal.sosfiltfilt(_BAND, xyz).std(axis=1)))
+    size_g = float(np.linalg.norm(band_pass(xyz).std(axis=(1, 2))))
     typical_bpm = (72 + 85 * size_g / (size_g + 0.5)) * np.exp(rng.normal(0, 0.2))
     if rng.random() < 0.2:
         typical_bpm = rng.uniform(33 if size_g < 0.1 else 70, 205)
@@ -42,16 +42,26 @@ def with_pulse(rng: Generator, clean: list[Case], movements: list[Case]) -> Exam
     else:
         pulse, beats = _simulated_pulse(rng, typical_bpm)
     pulse = _unit(pulse) * np.exp(rng.uniform(0, 0.4) * _wander(rng, 8))
-    coupling = np.sqrt(size_g) * np.exp(rng.normal(1.3, 1.0))
-    noise = np.exp(rng.normal(-1.3, 1.0))
-    paths = [
-        pulse + coupling * _artefact(rng, xyz) + noise * _noise(rng)
-        for _ in range(rng.choice([1, 1, 1, 2, 3]))
-    ]
     t = grid.window_centres(COUNT)
     bpm = window_rates(beats, t)
     known = np.isfinite(bpm)
-    return Example(_recording(rng, paths, xyz), t[known], bpm[known])
+    if rng.random() < 0.15:  # the pulse is lost for a while
+        start_s = rng.uniform(-20, SECONDS)
+        lost = (start_s < T) & (start_s + rng.uniform(12, 60) > T)
+        pulse = np.where(lost, 0.0, pulse - pulse.mean())
+        bpm[ndimage.uniform_filter1d(lost * 1.0, 200)[(t * grid.HZ).astype(int)] > 0.8] = np.nan
+    coupling = np.sqrt(size_g) * np.exp(rng.normal(1.5, 1.1))
+    noise = np.exp(rng.normal(-1.3, 1.1))
+    artefacts = [coupling * _artefact(rng, xyz) for _ in range(rng.choice([1, 1, 1, 2, 3]))]
+    paths = {
+        f"ppg_green_{k + 1}": pulse + each + noise * _noise(rng) for k, each in enumerate(artefacts)
+    }
+    if rng.random() < 0.25:
+        deep = artefacts[0] + coupling * np.exp(rng.normal(-2.3, 1)) * _artefact(rng, xyz)
+        paths["ppg_ir"] = rng.uniform(0.05, 0.5) * pulse + deep + noise * _noise(rng)
+    return Example(
+        _recording(rng, paths, xyz, 0.6 if "ppg_ir" in paths else 0.3), t[known], bpm[known]
+    )
 
 
 def without_pulse(rng: Generator, movements: list[Case]) -> Example:
@@ -72,12 +82,13 @@ def without_pulse(rng: Generator, movements: list[Case]) -> Example:
     if kind != "shaken" and rng.random() < 0.7:
         xyz = np.array([[0.0], [0.0], [1.0]]) + rng.normal(0, 0.002, xyz.shape)
     t = grid.window_centres(COUNT)
-    recording = _recording(rng, paths, xyz, blind=0.0 if kind == "shaken" else 0.5)
+    named = dict(zip(("ppg_green", "ppg_ir", "ppg_red"), paths, strict=False))
+    recording = _recording(rng, named, xyz, blind=0.25 if kind == "shaken" else 0.5)
     return Example(recording, t, np.full(len(t), np.nan))
 
 
 def _recording(
-    rng: Generator, paths: list[FloatArray], xyz: FloatArray, blind: float = 0.25
+    rng: Generator, paths: dict[str, FloatArray], xyz: FloatArray, blind: float
 ) -> Recording:
     """Sometimes leave out the accelerometer, the DC level, or most of each minute."""
     level = 0.0 if rng.random() < 0.4 else 1e5
@@ -85,8 +96,8 @@ def _recording(
     if rng.random() < 0.2:
         sampled = (T + rng.uniform(0, 60)) % 60 < rng.choice([8.5, 10, 10, 15, 30, 55])
     channels = {
-        f"ppg_green_{k + 1}": Channel(np.where(sampled, level - 300 * path, np.nan), grid.HZ)
-        for k, path in enumerate(paths)
+        name: Channel(np.where(sampled, level - 300 * path, np.nan), grid.HZ)
+        for name, path in paths.items()
     }
     if rng.random() >= blind:
         channels |= {name: Channel(axis, grid.HZ) for name, axis in zip(ACCEL, xyz, strict=True)}
@@ -120,6 +131,10 @@ def _real_pulse(rng: Generator, case: Case, bpm: float) -> tuple[FloatArray, Flo
 
 def _simulated_pulse(rng: Generator, bpm: float) -> tuple[FloatArray, FloatArray]:
     rate = bpm * np.exp(rng.uniform(0, 0.1) * _wander(rng, rng.uniform(4, 25)))
+    if rng.random() < 0.15:  # effort starts or stops
+        rate *= 1 + rng.uniform(-0.25, 0.25) * np.tanh(
+            (T - rng.uniform(0, SECONDS)) / rng.uniform(2, 25)
+        )
     breathing = np.sin(2 * np.pi * rng.uniform(0.15, 0.45) * T)
     rate *= 1 + rng.uniform(0, 0.08) * min(1, (70 / bpm) ** 2) * breathing
     turns = np.cumsum(np.clip(rate, 30, 220)) / 60 / grid.HZ
@@ -132,11 +147,18 @@ def _simulated_pulse(rng: Generator, bpm: float) -> tuple[FloatArray, FloatArray
     count += rng.normal(0, rng.uniform(0, 0.015), len(count))
     beats = np.interp(count[count < turns[-1]], turns, T)
     filling = np.clip(np.diff(beats, prepend=beats[0] - 60 / bpm) * bpm / 60, 0.3, 1.2)
-    since = (T - beats[:, None]) / (60 / bpm) ** rng.uniform(0.4, 0.8)
+    near = np.clip(np.searchsorted(beats, T) + np.arange(-3, 2)[:, None], -1, len(beats))
+    since = (T - np.append(beats, 1e3)[near]) / (60 / bpm) ** rng.uniform(0.4, 0.8)
     rise, echo, delay = rng.uniform(0.05, 0.1), rng.uniform(0.1, 0.7), rng.uniform(0.22, 0.35)
     shape = np.exp(-0.5 * (since / np.where(since < 0, rise, rise * rng.uniform(1, 2.5))) ** 2)
     shape += echo * np.exp(-0.5 * ((since - delay) / rng.uniform(0.08, 0.2)) ** 2)
-    pulse = _unit(filling @ shape) * (1 + rng.uniform(0, 0.15) * breathing)
+    pulse = _unit((np.append(filling, 0)[near] * shape).sum(axis=0)) * (
+        1 + rng.uniform(0, 0.15) * breathing
+    )
+    if rng.random() < 0.25:  # some sensors smooth the pulse almost to a sine
+        pulse = _unit(
+            ndimage.gaussian_filter1d(pulse, rng.uniform(0.05, 0.17) * grid.HZ * 60 / bpm)
+        )
     return pulse + rng.uniform(0, 1) * breathing, beats
 
 
@@ -147,16 +169,17 @@ def _artefact(rng: Generator, xyz: FloatArray) -> FloatArray:
     drift = rng.uniform(0.1, 0.8)
 
     def coupled(source: FloatArray) -> FloatArray:
-        keep = rng.uniform(0.2, 0.92)
+        keep = rng.uniform(0.0, 0.92)
         lagged = np.roll(signal.lfilter([1 - keep], [1, -keep], source), rng.integers(0, 5))
         return lagged * (rng.normal() + drift * _wander(rng, rng.uniform(3, 20)))
 
-    linear = _unit(np.sum([coupled(axis) for axis in axes], axis=0))
+    linear = np.sum([coupled(axis) for axis in axes], axis=0)
+    linear = _unit(np.gradient(linear) if rng.random() < 0.25 else linear)
     bent = np.abs(rng.normal(size=3) @ axes) + np.tanh(3 * axes[0] * axes[1])
     envelope = np.sqrt(np.abs(ndimage.uniform_filter1d((axes**2).sum(axis=0), 25)))
     unrelated = _unit(envelope * _coloured(rng, rng.uniform(1, 3)))
-    slipping = rng.uniform(0, 4) * _wander(rng, 1.2)
-    bend, loose = rng.uniform(0, 0.6), np.exp(rng.normal(-1.1, 0.7))
+    slipping = rng.uniform(0, 2) ** 2 * _wander(rng, 1.2)
+    bend, loose = rng.uniform(0, 0.6), np.exp(rng.normal(-1.3, 0.8))
     return linear + bend * _unit(coupled(bent - bent.mean())) + loose * unrelated + slipping
 
 
@@ -181,4 +204,4 @@ def _wander(rng: Generator, sigma_s: float) -> FloatArray:
 
 def _unit(wave: FloatArray) -> FloatArray:
     """Scale to unit size in the pulse's band."""
-    return wave / (signal.sosfiltfilt(_BAND, wave).std() + 1e-12)
+    return wave / (band_pass(wave[None]).std() + 1e-12)
