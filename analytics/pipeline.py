@@ -9,6 +9,7 @@ from analytics.optical.stack import add_optical
 from analytics.recording import Recording, RecordingError
 from analytics.result import CORRECTION_LABELS, Result
 from analytics.series import Span
+from analytics.temperature import add_skin_temp
 from analytics.units import unit_problems
 from analytics.wearer import Calibration, Wearer
 
@@ -40,4 +41,5 @@ def analyze(
     result = Result(duration_s=recording.duration_s, placement=recording.placement)
     result = add_optical(result, recording, accel, wearer, calibration, stated)
     result = add_motion(result, recording, accel, wearer, calibration, stated)
+    result = add_skin_temp(result, recording)
     return add_energy(result, wearer)

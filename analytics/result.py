@@ -51,6 +51,7 @@ class Result:
     spo2: Series = _NONE  # percent
     spo2_ratio: Series = _NONE  # R, on the windows of spo2
     worn: Series = _NONE  # 1 or 0, every 2 s at t = 1, 3, ...
+    skin_temp: Series = _NONE  # °C, the mean of each 30 s, at t = 15, 45, ...
 
     steps: Series = _NONE  # each step; its length in metres
     rise: Series = _NONE  # each step; metres gained (or lost) on foot. Empty with no barometer

@@ -1,5 +1,7 @@
 """A workout's or a sleep's figures by name, rounded as they are worth showing."""
 
+from collections.abc import Mapping
+
 from analytics.day.summary import rounded
 from analytics.series import UNKNOWN, Figure
 from analytics.sleep.nights import Sleep
@@ -8,6 +10,8 @@ from analytics.workouts import Workout
 WORKOUT_FIGURES = {
     "moving_s": 0, "distance_m": 0, "pace_s_per_km": 0, "heart_rate": 1, "max_heart_rate": 0,
     "climb_m": 1, "calories": 1, "steps": 0, "cadence": 0, "strokes": 0, "laps": 0,
+    "recovery_60_bpm": 1, "recovery_120_bpm": 1,
+    "zone_1_s": 0, "zone_2_s": 0, "zone_3_s": 0, "zone_4_s": 0, "zone_5_s": 0,
 }  # fmt: skip
 SLEEP_FIGURES = {
     "asleep_s": 0, "latency_s": 0, "awakenings": 0, "efficiency": 2,
@@ -15,8 +19,10 @@ SLEEP_FIGURES = {
 }  # fmt: skip
 
 
-def workout_figures(workout: Workout) -> dict[str, Figure]:
-    figures = vars(workout) | {"moving_s": Figure(workout.moving_s, workout.confidence)}
+def workout_figures(workout: Workout, assessed: Mapping[str, Figure]) -> dict[str, Figure]:
+    """`assessed` holds the workout's recovery and zones."""
+    moving = Figure(workout.moving_s, workout.confidence)
+    figures = {**vars(workout), **assessed, "moving_s": moving}
     return {name: rounded(figures[name], digits) for name, digits in WORKOUT_FIGURES.items()}
 
 

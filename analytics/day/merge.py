@@ -24,6 +24,7 @@ BY_CONFIDENCE = (
     ("hrv", "sdnn", "pnn50"),
     ("breathing_rate",),
     ("spo2", "spo2_ratio"),
+    ("skin_temp",),
 )
 # Likewise, but favouring a source that is on the body and moving with it.
 MOTION = ("intensity", "steps", "cadence", "speed", "rotations", "strokes", "laps", "movement")

@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from analytics.assessments.sampling import trust_in_total, while_worn
 from analytics.day.buckets import bucketed
 from analytics.day.timeline import TICK_S, Timeline, during
 from analytics.series import TRUSTED, UNKNOWN, Figure, Series
+from analytics.wearer import Wearer
 
 if TYPE_CHECKING:
     from analytics.sleep.nights import Sleep
@@ -23,12 +25,23 @@ FIGURES = {
     "steps": 0, "distance_m": 0, "floors": 1, "floors_down": 1, "climb_m": 1, "descent_m": 1,
     "stair_steps": 0, "calories": 1, "climb_calories": 1, "heart_rate": 1, "min_heart_rate": 0,
     "max_heart_rate": 0, "resting_heart_rate": 1, "hrv": 1, "breathing_rate": 1, "spo2": 1,
-    "sleep_minutes": 0, "worn_minutes": 0, "recorded_minutes": 0,
+    "sleep_minutes": 0, "worn_minutes": 0, "recorded_minutes": 0, "active_minutes": 0,
+    "activity_points": 0,
 }  # fmt: skip
 
 
-def summarize(day: Timeline, sleeps: Sequence["Sleep"] = ()) -> dict[str, Figure]:
-    """Return every figure of `FIGURES`, given a day and the sleeps that end in it."""
+def summarize(
+    day: Timeline, sleeps: Sequence["Sleep"] = (), wearer: Wearer | None = None
+) -> dict[str, Figure]:
+    """Return every figure of `FIGURES`, given a day, the sleeps that end in it and its wearer.
+
+    The wearer must be the one that `analyze` was given.
+    """
+    # This loads SciPy, which those who only want `FIGURES` need not wait for.
+    from analytics.assessments.effort import effort
+
+    resting = rounded(resting_heart_rate(day), FIGURES["resting_heart_rate"])
+    spent = effort(day, wearer or Wearer(), resting)
     recorded_s = sum(span.end - span.start for span in day.sampled)
     figures = {
         **_travel(day),
@@ -37,13 +50,15 @@ def summarize(day: Timeline, sleeps: Sequence["Sleep"] = ()) -> dict[str, Figure
         "calories": _total(day["kcal_per_min"], TICK_S / 60),
         "climb_calories": _total(day["climb_kcal_per_min"], TICK_S / 60),
         "heart_rate": average(day["heart_rate"], enough=10),
-        "resting_heart_rate": resting_heart_rate(day),
+        "resting_heart_rate": resting,
         "hrv": average(day["hrv"]),
         "breathing_rate": average(day["breathing_rate"]),
         "spo2": average(day["spo2"]),
         "sleep_minutes": _asleep(sleeps),
         "worn_minutes": _total(day["worn"], TICK_S / 60),
         "recorded_minutes": Figure(recorded_s / 60, 1.0) if recorded_s else UNKNOWN,
+        "active_minutes": spent.active_minutes.figure,
+        "activity_points": spent.activity_points.figure,
     }
     return {name: rounded(figures.get(name, UNKNOWN), digits) for name, digits in FIGURES.items()}
 
@@ -81,10 +96,7 @@ def _total(series: Series, factor: float) -> Figure:
     known = _known(series)
     if not len(known):
         return UNKNOWN
-    # Each moment is trusted in proportion to what it adds, and a zero as much as a small amount.
-    weight = np.abs(known.value) + 0.1 * np.abs(known.value).mean() + 1e-12
-    confidence = np.average(known.confidence, weights=weight)
-    return Figure(float(known.value.sum()) * factor, float(confidence))
+    return Figure(float(known.value.sum()) * factor, trust_in_total(known.value, known.confidence))
 
 
 def _of_events(total: float, events: Series, sensed: Series) -> Figure:
@@ -134,7 +146,7 @@ def _pulse_range(heart_rate: Series) -> dict[str, Figure]:
 
 def resting_heart_rate(day: Timeline) -> Figure:
     """Return the low end of the trusted pulse over the minutes spent still."""
-    pulse = day["heart_rate"].where(day["heart_rate"].trusted)
+    pulse = while_worn(day, "heart_rate", TRUSTED)
     if day.activities:
         still = (span for span in day.activities if span.label == "still")
         pulse = pulse.where(during(pulse.t, still))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 
 from analytics import workouts
+from analytics.assessments.day import Assessed, assess
 from analytics.day.episode_figures import sleep_figures, workout_figures
 from analytics.day.episodes import sleeps_in, workouts_in
 from analytics.day.summary import rounded_confidence, summarize
@@ -13,7 +14,7 @@ from analytics.series import Figure
 from analytics.sleep import nights
 from trackers import jobs
 from trackers.devices.models import moment
-from trackers.metrics import timelines
+from trackers.metrics import assessments, timelines
 from trackers.metrics.calendar import LocalDay
 from trackers.metrics.days import AFTER_S, BEFORE_S
 from trackers.metrics.models import Correction, Day, Sleep, Workout
@@ -29,6 +30,7 @@ class Outcome:
     workouts: list[workouts.Workout]
     local: LocalDay
     around: Timeline  # the day, with the hours on either side
+    assessed: Assessed  # before baselines; `day.assessments` has them with
 
 
 # What the apps above this one do with a day, in the transaction that stores it.
@@ -54,18 +56,23 @@ def _compute(day: Day) -> Outcome:
         start__lt=moment(end + AFTER_S), end__gt=moment(start - BEFORE_S)
     )
     corrections = [each.span() for each in stated.order_by("pk")]
-    sleeps = [each for each in sleeps_in(around, corrections) if local.holds(each.end - 1)]
+    nearby = sleeps_in(around, corrections)
+    sleeps = [each for each in nearby if local.holds(each.end - 1)]
+    sessions = [each for each in workouts_in(around, corrections) if local.holds(each.start)]
     own = join([slots[slot] for slot in local.slots() if slot in slots])
-    return Outcome(
-        start,
-        end,
-        zone,
-        summarize(own, sleeps),
-        sleeps,
-        [each for each in workouts_in(around, corrections) if local.holds(each.start)],
-        local,
-        around,
+    wearer = day.user.profile.wearer_on(day.date)
+    figures = summarize(own, sleeps, wearer)
+    assessed = assess(
+        day=own,
+        around=around,
+        figures=figures,
+        sleeps=sleeps,
+        other_sleeps=[each for each in nearby if not local.holds(each.end - 1)],
+        workouts=sessions,
+        wearer=wearer,
     )
+    figures |= assessed.trusted
+    return Outcome(start, end, zone, figures, sleeps, sessions, local, around, assessed)
 
 
 def _plain(figures: Mapping[str, Figure]) -> dict[str, object]:
@@ -80,6 +87,7 @@ def _store(day: Day, outcome: Outcome) -> None:
         figures=_plain(outcome.figures),
         algorithm_version=ALGORITHM_VERSION,
     )
+    assessments.store(day=day, findings=outcome.assessed.findings)
     day.workouts.all().delete()
     Workout.objects.bulk_create(
         Workout(
@@ -88,10 +96,10 @@ def _store(day: Day, outcome: Outcome) -> None:
             end=moment(round(each.end)),
             label=each.label,
             confidence=rounded_confidence(each.confidence),
-            figures=_plain(workout_figures(each)),
+            figures=_plain(workout_figures(each, assessed)),
             lap_times_s=[round(float(lap), 1) for lap in each.lap_times_s],
         )
-        for each in outcome.workouts
+        for each, assessed in zip(outcome.workouts, outcome.assessed.workouts, strict=True)
     )
     day.sleeps.all().delete()
     Sleep.objects.bulk_create(

@@ -1,9 +1,12 @@
+from dataclasses import fields
+
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from accounts.ownership import OwnedQuerySet
 from analytics import Span
+from analytics.assessments.finding import KINDS, Finding
 from analytics.day.summary import FIGURES
 from analytics.result import CORRECTION_LABELS, EPISODE_LABELS
 from analytics.series import UNKNOWN, Figure
@@ -106,6 +109,36 @@ class Sleep(Episode):
 
     def __str__(self) -> str:
         return f"Sleep from {self.start}"
+
+
+class Assessment(models.Model):
+    """One kind of finding about one day: a value, or the reason why there is none."""
+
+    OWNER = "day__user"
+    FINDING = tuple(field.name for field in fields(Finding))
+
+    day = models.ForeignKey(Day, models.CASCADE, related_name="assessments", db_index=False)
+    kind = models.CharField(max_length=24, choices=[(kind, kind) for kind in KINDS])
+    value = models.FloatField(null=True, help_text="null if withheld.")
+    confidence = models.FloatField(help_text="From 0 to 1. At 0.8 and above it is trusted.")
+    coverage = models.FloatField(help_text="The share of its input that was worn and measured.")
+    reason = models.TextField(blank=True, help_text="Why it is withheld.")
+    details = models.JSONField(default=dict)
+    baseline = models.FloatField(null=True, help_text="The usual value of the 28 days before.")
+    spread = models.FloatField(null=True, help_text="How much it usually varies.")
+    deviation = models.FloatField(null=True, help_text="(value - baseline) / spread.")
+
+    objects = OwnedQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["day", "kind"], name="one_of_a_kind_a_day")]
+
+    def __str__(self) -> str:
+        return f"{self.kind} on {self.day}"
+
+    @property
+    def figure(self) -> Figure:
+        return Figure(self.value, self.confidence)
 
 
 class Stated(models.Model):

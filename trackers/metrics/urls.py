@@ -1,11 +1,15 @@
 from django.urls import path
 
-from trackers.metrics.api import days, entries, episodes, profile, series
+from trackers.metrics.api import assessments, days, entries, episodes, profile, series
 
 urlpatterns = [
     path("status", days.Status.as_view(), name="status"),
     path("days", days.DayList.as_view(), name="days"),
     path("days/<str:date>", days.DayDetail.as_view(), name="day"),
+    path(
+        "days/<str:date>/assessments", assessments.DayAssessments.as_view(), name="day-assessments"
+    ),
+    path("assessments", assessments.AssessmentList.as_view(), name="assessments"),
     path("series/<str:name>", series.SeriesDetail.as_view(), name="series"),
     path("activities", series.ActivityList.as_view(), name="activities"),
     path("workouts", episodes.WorkoutList.as_view(), name="workouts"),
