@@ -1,20 +1,12 @@
-"""The sync route."""
-
-import time
-from dataclasses import asdict
-from typing import cast
+"""Who is syncing, and what they sent. The route is in `trackers.sensing`, which answers."""
 
 from django.http import HttpRequest
-from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
-from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from accounts import tokens
 from accounts.authentication import BearerAuthentication
 from accounts.models import User
 from trackers import wire
-from trackers.devices import intake, sync_schema
 from trackers.devices.models import Device
 
 
@@ -28,27 +20,13 @@ class DeviceTokenAuthentication(BearerAuthentication):
         return (device.user, device) if device else None
 
 
-class Sync(APIView):
-    authentication_classes = [DeviceTokenAuthentication]
-
-    @extend_schema(
-        summary="Upload epochs",
-        request={wire.JSON: sync_schema.SyncSerializer, wire.CBOR: sync_schema.SyncSerializer},
-        responses=sync_schema.AnswerSerializer,
+def read_batch(request: Request) -> wire.Batch:
+    document = wire.decode_body(
+        _read(request._request),
+        request.headers.get("Content-Type", ""),
+        request.headers.get("Content-Encoding"),
     )
-    def post(self, request: Request) -> Response:
-        received_at = time.time()  # before the body, which may be slow to come
-        document = wire.decode_body(
-            _read(request._request),
-            request.headers.get("Content-Type", ""),
-            request.headers.get("Content-Encoding"),
-        )
-        receipt = intake.receive(
-            device=cast(Device, request.auth),
-            batch=wire.parse_batch(document),
-            received_at=received_at,
-        )
-        return Response({**asdict(receipt), "directives": {}})
+    return wire.parse_batch(document)
 
 
 def _read(request: HttpRequest) -> bytes:

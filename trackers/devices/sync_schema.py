@@ -6,6 +6,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
 from analytics.recording import PLACEMENTS
+from analytics.sensing.sensor import FACES
 from trackers import wire
 from trackers.wire import limits
 
@@ -42,11 +43,23 @@ class EpochSerializer(s.Serializer[Any]):
     probes = ProbeSerializer(many=True, required=False)
 
 
+class SensorSerializer(s.Serializer[Any]):
+    paths = s.ListField(child=s.CharField(), required=False, help_text="The first one probes.")
+    wide_paths = s.ListField(child=s.CharField(), required=False)
+    drives = s.ListField(child=s.IntegerField(), required=False, help_text="Least and most.")
+    gains = s.ListField(child=s.FloatField(), required=False)
+    rates = s.ListField(child=s.FloatField(), required=False, help_text="PPG rates, in Hz.")
+    full_scale = s.FloatField(required=False)
+    target = s.FloatField(required=False, help_text="By default, half of full scale.")
+    face = s.ChoiceField(FACES, required=False, help_text="The axis that reads 1 g face up.")
+
+
 class SyncSerializer(s.Serializer[Any]):
     version = s.ChoiceField([wire.VERSION], required=False)
     sent_at = s.FloatField(required=False, help_text="Unix seconds by the device's clock.")
     timezone = s.CharField(required=False)
     battery = s.FloatField(required=False, min_value=0, max_value=1)
+    sensor = SensorSerializer(required=False)
     epochs = EpochSerializer(many=True)
 
 
@@ -65,5 +78,5 @@ class AnswerSerializer(s.Serializer[Any]):
     accepted = s.ListField(child=EpochId())
     duplicates = s.ListField(child=EpochId())
     rejected = RejectionSerializer(many=True)
-    directives = s.DictField()
+    directives = s.DictField(help_text="The sensing policy; see the sync protocol.")
     messages = MessageSerializer(many=True)

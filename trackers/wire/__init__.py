@@ -11,6 +11,7 @@ from trackers.wire.documents import (
     unpack_epoch,
 )
 from trackers.wire.errors import TooLargeError, UnsupportedError, WireError
+from trackers.wire.sensor import parse_sensor, sensor_document
 from trackers.wire.types import VERSION, Batch, Epoch, Rejection, Samples
 from trackers.wire.zones import zone_named
 
@@ -33,7 +34,9 @@ __all__ = [
     "pack_epoch",
     "parse_batch",
     "parse_epoch",
+    "parse_sensor",
     "read_body",
+    "sensor_document",
     "unpack_epoch",
     "zone_named",
 ]

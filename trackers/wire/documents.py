@@ -12,6 +12,7 @@ from analytics.arrays import FloatArray
 from analytics.recording import PLACEMENTS
 from trackers.wire import fields, limits, packing
 from trackers.wire.errors import TooLargeError, WireError
+from trackers.wire.sensor import parse_sensor, sensor_document
 from trackers.wire.types import VERSION, Batch, Epoch, Rejection, Samples
 
 _CHANNEL_NAME = re.compile(r"[a-z][a-z0-9_]{0,31}")
@@ -34,6 +35,7 @@ def parse_batch(document: object) -> Batch:
     if battery is not None:
         battery = fields.number(battery, "battery", 0, 1, " (a fraction, not a percentage)")
     timezone = fields.zone(body.get("timezone"), "timezone")
+    sensor = None if body.get("sensor") is None else parse_sensor(body["sensor"])
 
     epochs, rejected, samples = [], [], 0
     for index, item in enumerate(items):
@@ -47,7 +49,7 @@ def parse_batch(document: object) -> Batch:
             raise TooLargeError(
                 "epochs", f"hold over {limits.SAMPLES} samples. Send smaller batches."
             )
-    return Batch(epochs, sent_at, timezone, battery, rejected)
+    return Batch(epochs, sent_at, timezone, battery, rejected, sensor)
 
 
 def parse_epoch(document: object, field: str = "epoch") -> Epoch:
@@ -173,6 +175,7 @@ def batch_document(batch: Batch, *, packed: bool = True) -> dict[str, Any]:
         sent_at=batch.sent_at,
         timezone=batch.timezone,
         battery=batch.battery,
+        sensor=batch.sensor and sensor_document(batch.sensor),
         epochs=[epoch_document(epoch, packed=packed) for epoch in batch.epochs],
     )
 

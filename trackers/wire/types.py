@@ -9,6 +9,7 @@ import numpy as np
 
 from analytics import Channel, Probe
 from analytics.arrays import FloatArray
+from analytics.sensing.sensor import Sensor
 
 VERSION = 1
 
@@ -78,3 +79,4 @@ class Batch:
     timezone: str | None = None
     battery: float | None = None
     rejected: Sequence[Rejection] = ()
+    sensor: Sensor | None = None

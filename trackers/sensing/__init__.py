@@ -1,0 +1,1 @@
+"""Directives: how each tracker is told to sense."""

@@ -1,0 +1,67 @@
+"""The directives in a sync's answer. All is read from rows; the workers do the thinking."""
+
+from typing import Any
+
+from django.db import transaction
+
+from accounts import ownership
+from analytics.sensing.directives import directives
+from analytics.sensing.fit_steps import REST, RUN
+from trackers import jobs, wire
+from trackers.devices.models import Device
+from trackers.sensing import alarms, fit_tests
+from trackers.sensing.models import Policy
+
+MOST_RINGS = 7  # a week of mornings with no server
+FRESH_S = 3600  # older data says nothing of how the tracker sits now, or where it is
+
+
+def note_sync(*, device: Device, batch: wire.Batch, received_at: float) -> None:
+    """Keep what a sync says of the sensor and the zone, and start a fit test that waits."""
+    policy = _policy(device)
+    reported = wire.sensor_document(batch.sensor) if batch.sensor else policy.reported
+    zone = _present_zone(batch, received_at - device.clock_offset_s) or policy.timezone
+    if (reported, zone) != (policy.reported, policy.timezone):
+        _restate(device, reported, zone)
+    if (test := fit_tests.under_way(device)) and test.start is None:
+        error_s = 0.0 if batch.sent_at is None else received_at - batch.sent_at
+        skew_s = 0.0 if batch.sent_at is None else round(error_s - device.clock_offset_s)
+        fit_tests.hand_over(test=test, now=received_at, skew_s=skew_s)
+
+
+def current(device: Device, now: float) -> dict[str, Any]:
+    """Return a device's directives, with every time on its own clock."""
+    policy, offset_s = _policy(device), round(device.clock_offset_s)
+    document = directives(policy.sensor, policy.tuning, offset_s)
+    document["alarms"] = [
+        {"id": ring.closes, "from": ring.opens - offset_s, "at": ring.at - offset_s}
+        for ring in alarms.upcoming(device, now)[:MOST_RINGS]
+    ]
+    if (test := fit_tests.under_way(device)) and test.start:
+        start = round(test.start.timestamp() - offset_s - test.skew_s)
+        steps = {"rest_s": REST.seconds, "run_s": RUN.seconds}
+        document["fit_test"] = {"id": test.pk, "start": start, **steps}
+    return document
+
+
+def _policy(device: Device) -> Policy:
+    return Policy.objects.filter(device=device).first() or Policy()
+
+
+def _present_zone(batch: wire.Batch, device_now: float) -> str | None:
+    newest = max(batch.epochs, key=lambda epoch: epoch.start, default=None)
+    if newest is None:
+        return batch.timezone
+    fresh = newest.start + newest.duration_s > device_now - FRESH_S
+    return (newest.timezone or batch.timezone) if fresh else None
+
+
+@transaction.atomic
+def _restate(device: Device, reported: dict[str, Any], zone: str) -> None:
+    ownership.lock(device.user_id)
+    policy, _ = Policy.objects.get_or_create(device=device, user_id=device.user_id)
+    row = Policy.objects.filter(pk=policy.pk)
+    row.update(timezone=zone)
+    if reported != policy.reported:  # what was learnt may lie outside the new ranges
+        row.update(reported=reported, learnt={})
+        jobs.mark_dirty(row)

@@ -1,0 +1,32 @@
+"""The sync route: epochs in, directives out."""
+
+import time
+from dataclasses import asdict
+from typing import cast
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from trackers import wire
+from trackers.devices import intake, sync_schema
+from trackers.devices.models import Device
+from trackers.devices.sync import DeviceTokenAuthentication, read_batch
+from trackers.sensing import answers
+
+
+class Sync(APIView):
+    authentication_classes = [DeviceTokenAuthentication]
+
+    @extend_schema(
+        summary="Upload epochs",
+        request={wire.JSON: sync_schema.SyncSerializer, wire.CBOR: sync_schema.SyncSerializer},
+        responses=sync_schema.AnswerSerializer,
+    )
+    def post(self, request: Request) -> Response:
+        received_at = time.time()  # before the body, which may be slow to come
+        device, batch = cast(Device, request.auth), read_batch(request)
+        receipt = intake.receive(device=device, batch=batch, received_at=received_at)
+        answers.note_sync(device=device, batch=batch, received_at=received_at)
+        return Response({**asdict(receipt), "directives": answers.current(device, received_at)})
