@@ -27,6 +27,11 @@ def window_sums(
     return np.asarray(total[stop] - total[start])
 
 
+def interpolate(t: FloatArray, known_t: FloatArray, values: FloatArray) -> FloatArray:
+    """Read between known values; with none known, give zeros."""
+    return np.interp(t, known_t, values) if len(known_t) else np.zeros(len(t))
+
+
 def ratio(above: FloatArray, below: FloatArray, otherwise: float = 0.0) -> FloatArray:
     """Divide, giving `otherwise` where the divisor is not positive."""
     result = np.full(np.broadcast(above, below).shape, otherwise, np.result_type(above, below))

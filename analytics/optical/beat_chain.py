@@ -10,7 +10,8 @@ from analytics.arrays import BoolArray, FloatArray
 
 SHORTEST_INTERVAL_S = 0.22  # 220 bpm, less a fifth for a premature beat
 LOOK_BACK = 12  # upstrokes; noise puts about five a second between beats two seconds apart
-LONGEST_STRAY = 0.9  # in log; an interval 2.5 times too long is a hole, and costs no more
+MISSED_BEAT = 0.3  # the cost, at unit stiffness, of each beat that a long interval leaves out
+MOST_MISSED = 12  # a longer hole is a gap in the samples, which every chain must cross
 FORBIDDEN = -100.0  # outweighs any reward
 # Pieces of the recording are solved side by side. Rival chains merge within a few beats, so with
 # this overlap the pieces agree where they meet.
@@ -50,8 +51,10 @@ def _gains(
     padded = np.concatenate([np.full(LOOK_BACK, t[0] - 1), t])
     earlier = np.lib.stride_tricks.sliding_window_view(padded, LOOK_BACK)[:-1]
     interval_s = (t[:, None] - earlier).astype(np.float32)
-    stray = np.minimum(np.log(interval_s / period_s[:, None].astype(np.float32)), LONGEST_STRAY)
-    stray[earlier < t[0]] = 0.0  # the first beat has no interval
-    gain = reward[:, None].astype(np.float32) - stiffness[:, None].astype(np.float32) * stray**2
+    periods = interval_s / period_s[:, None].astype(np.float32)
+    missed = MISSED_BEAT * np.minimum(periods - 1, MOST_MISSED)
+    cost = np.where(periods > 1.6, missed, np.log(periods) ** 2)
+    cost[:LOOK_BACK][earlier[:LOOK_BACK] < t[0]] = 0.0  # the first beat has no interval
+    gain = reward[:, None].astype(np.float32) - stiffness[:, None].astype(np.float32) * cost
     gain[interval_s < SHORTEST_INTERVAL_S] = FORBIDDEN
     return np.asarray(gain)

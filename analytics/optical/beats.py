@@ -14,7 +14,7 @@ from analytics import grid
 from analytics.arrays import BoolArray, FloatArray, IntArray
 from analytics.optical.beat_chain import choose_beats
 from analytics.optical.serving import ServingWave
-from analytics.rolling import ratio, rolling_mean, rolling_median
+from analytics.rolling import interpolate, ratio, rolling_mean, rolling_median
 from analytics.series import TRUSTED, Series
 
 # Steepness is relative to the usual upstroke nearby.
@@ -30,7 +30,7 @@ FEWEST_BEATS = 2  # one has nothing to be compared with
 CLEAR = 0.85
 SHAPE_SHARE = 0.3  # of an upstroke's reward that rests on its likeness
 # Among clear shapes any rhythm is believed; among poor ones the expected rate decides.
-LIKENESS_RANGE, STIFFNESS_RANGE = (0.8, 0.97), (7.0, 1.0)
+LIKENESS_RANGE, STIFFNESS_RANGE = (0.8, 0.97), (7.0, 0.6)
 
 FASTEST_PERIOD_S = 0.25  # upstrokes that keep coming faster are a lamp's, however alike
 LONGEST_INTERVAL_S = 2.4  # 30 bpm, and a fifth more for breathing's sway
@@ -79,9 +79,12 @@ def find_beats(wave: ServingWave, heart_rate: Series, moving: Series) -> Beats:
     likeness = np.vecdot(shapes, _templates(shapes[obvious])[nearest])
     clarity = rolling_mean(likeness[obvious], NEIGHBOURS)[nearest]
     counted_s = rolling_median(np.diff(t[obvious]), NEIGHBOURS).take(nearest, mode="clip")
-    trust, motion = _at(t, heart_rate.t, heart_rate.confidence), _at(t, moving.t, moving.value)
+    trust, motion = (
+        interpolate(t, heart_rate.t, heart_rate.confidence),
+        interpolate(t, moving.t, moving.value),
+    )
     known = np.isfinite(heart_rate.value)
-    bpm = _at(t, heart_rate.t[known], heart_rate.value[known])
+    bpm = interpolate(t, heart_rate.t[known], heart_rate.value[known])
     by_count = (bpm <= 0) | ((clarity > CLEAR) & (trust < TRUSTED) & (motion < 0.5))
     period_s = np.where(by_count, counted_s, ratio(np.array(60.0), bpm))
 
@@ -128,10 +131,6 @@ def _templates(shapes: FloatArray) -> FloatArray:
     """Return the mean shape of each beat's neighbours, without its own."""
     around = ndimage.uniform_filter1d(shapes, NEIGHBOURS, axis=0, mode="constant")
     return _unit(NEIGHBOURS * around - shapes)
-
-
-def _at(t: FloatArray, known_t: FloatArray, values: FloatArray) -> FloatArray:
-    return np.interp(t, known_t, values) if len(known_t) else np.zeros(len(t))
 
 
 def _confidence(likeness: FloatArray, trust: FloatArray, motion: FloatArray) -> FloatArray:

@@ -22,6 +22,7 @@ HZ = 4.0  # above the fastest pulse, so that no beat is lost
 RATES = np.arange(4.0, 66.0, 0.5)  # a minute: from paced breathing to an infant's
 FEWEST_BEATS = 10
 LEAST_COVERED = 0.5  # of a window, by sound beats
+MOST_MOTION = 0.8  # a window spent almost wholly on the move
 BRIDGED_S = 3.5  # a hole left by an ectopic beat and its pause can be drawn across
 
 PREMATURE = 0.25  # a beat this far off its time differs in height for reasons of its own
@@ -77,10 +78,13 @@ def measure_breathing(
     support = np.einsum("mwr,wr->mw", shares, (_APART <= 2).astype(np.float32)[best])
     confidence = _confidence(support, lead, coverage)
     confidence *= np.interp(RATES[best], (MAYER_RATE - 1, MAYER_RATE + 0.5), (0.75, 1.0))
+    unknown = coverage < LEAST_COVERED
     if len(moving):  # strides alias against the beats into rates that breathing could have
         steps = int(WINDOW_S / grid.HOP_S)
-        confidence *= 1 - 0.7 * np.interp(centres, moving.t, rolling_mean(moving.value, steps))
-    return Series(centres, RATES[best], confidence).withheld(coverage < LEAST_COVERED)
+        motion = np.interp(centres, moving.t, rolling_mean(moving.value, steps))
+        confidence *= 1 - motion
+        unknown |= motion > MOST_MOTION
+    return Series(centres, RATES[best], confidence).withheld(unknown)
 
 
 def _modulations(light: Light, path: IntArray, t: FloatArray, interval_s: FloatArray) -> FloatArray:

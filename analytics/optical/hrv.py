@@ -11,7 +11,7 @@ from scipy.special import erf
 from analytics.arrays import FloatArray
 from analytics.optical.beats import Beats
 from analytics.optical.stillness import STILL
-from analytics.rolling import ratio, tiled_centres, window_sums
+from analytics.rolling import interpolate, ratio, tiled_centres, window_sums
 from analytics.series import Series
 
 WINDOW_S, HOP_S = 60.0, 30.0
@@ -42,7 +42,7 @@ def measure_variability(beats: Beats, moving: Series, duration_s: float) -> Vari
     def total(values: FloatArray) -> FloatArray:
         return window_sums(beats.t, np.nan_to_num(values), centres, WINDOW_S)
 
-    motion = np.interp(beats.t, moving.t, moving.value) if len(moving) else 0.0
+    motion = interpolate(beats.t, moving.t, moving.value)
     clean_ms = np.where(motion < STILL, 1000 * beats.interval_s, np.nan)
     normal_ms = np.where(np.abs(beats.straying()) <= NORMAL_STRAY, clean_ms, np.nan)
     change_ms = np.diff(normal_ms, prepend=np.nan)

@@ -14,7 +14,7 @@ from analytics.arrays import FloatArray, IntArray
 from analytics.optical.beats import Beats
 from analytics.optical.frontend import Light
 from analytics.recording import RecordingError, light_path
-from analytics.rolling import ratio, tiled_centres, window_sums
+from analytics.rolling import interpolate, ratio, rolling_mean, tiled_centres, window_sums
 from analytics.series import Series
 
 STOCK_CURVE = (110.0, -25.0)
@@ -34,6 +34,7 @@ OVERSHOOT = (102.0, 108.0)  # a curve that gives this much does not suit the dev
 
 SLOPE_RANGE = (-60.0, -15.0)  # published curves lie well within this
 READING_NOISE = 2.0  # points, of a fingertip oximeter
+OUTLYING = (3.0, 4.5)  # standard deviations off the line, from counting fully to not at all
 TELLING_SPREAD = 3.0  # readings with this standard deviation earn half the say in the slope
 
 
@@ -47,8 +48,7 @@ def measure_spo2(
     if not pairs:
         return Series.empty(), Series.empty()
     centres = tiled_centres(duration_s, grid.WINDOW_S, grid.HOP_S, SHORTEST_S)
-    if len(moving):
-        beats = beats.without(np.interp(beats.t, moving.t, moving.value) > MOST_MOTION)
+    beats = beats.without(interpolate(beats.t, moving.t, moving.value) > MOST_MOTION)
     found = np.array([_ratios(light, pair, beats, centres) for pair in pairs])
     value, confidence = found[found[:, 1].argmax(axis=0), :, np.arange(len(centres))].T
     motion = window_sums(moving.t, 1.0 * (moving.value > MOST_MOTION), centres, grid.WINDOW_S)
@@ -73,12 +73,19 @@ def _ratios(
     def total(values: FloatArray) -> FloatArray:
         return window_sums(beats.t, values, centres, grid.WINDOW_S)
 
-    red, infrared = total(red * weight[:, None]), total(infrared * weight[:, None])
+    red, infrared = red * weight[:, None], infrared * weight[:, None]
+    usual = rolling_mean(infrared, 9)
+    red_size, infrared_size = np.vecdot(red, usual), np.vecdot(infrared, usual)
+    red, infrared = total(red), total(infrared)
     shared, power = np.vecdot(red, infrared), np.vecdot(infrared, infrared)
     value = ratio(shared, power)
     agreement = np.clip(ratio(shared, np.sqrt(power * np.vecdot(red, red))), 0.1, 1 - 1e-9)
     # The standard error of a regression slope; neighbouring changes share most of their noise.
-    error = value * np.sqrt((agreement**-2 - 1) / (len(AROUND) / 2))
+    by_shape = value**2 * (agreement**-2 - 1) / (len(AROUND) / 2)
+    # Slight movement bends both colours alike, and shows only as a ratio that varies by the beat.
+    scatter = total(red_size**2) - 2 * value * total(red_size * infrared_size)
+    scatter += value**2 * total(infrared_size**2)
+    error = np.sqrt(by_shape + ratio(np.abs(scatter), total(infrared_size) ** 2))
     close = erf(ratio(np.array(CLOSE_POINTS), np.sqrt(2) * -STOCK_CURVE[1] * error))
     count = total(1.0 * (weight > 0))
     known = (count >= FEWEST_BEATS) & (agreement > LEAST_AGREEMENT)
@@ -120,10 +127,10 @@ def fit_spo2_curve(
 
     slope = STOCK_CURVE[1]
     offset = float(np.quantile(percent - slope * r, 0.5, method="higher"))
-    for _ in range(20):  # Tukey's biweight, refitted until it has long settled
+    for _ in range(20):  # refit until it has long settled
         miss = np.abs(percent - offset - slope * r)
-        limit = 4.685 * max(READING_NOISE, 1.4826 * float(np.median(miss)))
-        weight = trust * np.maximum(1 - (miss / limit) ** 2, 0) ** 2
+        spread = max(READING_NOISE, 1.4826 * float(np.median(miss)))
+        weight = trust * np.interp(miss / spread, OUTLYING, (1.0, 0.0))
         slope = _shrunken_slope(r, percent, weight)
         offset = float(np.average(percent - slope * r, weights=weight))
     return offset, slope

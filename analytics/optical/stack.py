@@ -20,6 +20,7 @@ from analytics.result import QUALITY_CAUSES, Result
 from analytics.series import Series, Span
 from analytics.wear.decision import STEP_S, stated, step_times
 from analytics.wear.light_cues import light_cues
+from analytics.wear.motion_cues import motion_cues
 from analytics.wear.stack import detect_wear
 from analytics.wearer import Calibration, Wearer
 
@@ -38,17 +39,20 @@ def add_optical(
     reported = Series.empty()
     if "heart_rate" in recording.channels:
         reported = reported_heart_rate(recording.channels["heart_rate"], duration_s)
+    motion = None if accel is None else motion_cues(t, accel)
+    by_motion = motion.evidence if motion else None
     light = prepare_light(recording)
     if light is None or not len(t):
-        worn = detect_wear(t, recording, accel, None, reported, bias, corrections)
+        worn = detect_wear(t, recording, by_motion, None, reported, bias, corrections)
         return _off_the_body(replace(result, heart_rate=reported, worn=worn))
 
     pulse = track_pulse(light, accel, wearer)
     moving = movement_level(accel)
     wave = serving_wave(light, pulse.light_path)
     beats = find_beats(wave, pulse.heart_rate, moving)
-    cues = light_cues(t, light, wave, beats, pulse.heart_rate, moving)
-    worn = detect_wear(t, recording, accel, cues.evidence, reported, bias, corrections)
+    carried = motion.carried if motion else np.zeros(len(t))
+    cues = light_cues(t, light, wave, beats, pulse.heart_rate, carried)
+    worn = detect_wear(t, recording, by_motion, cues.evidence, reported, bias, corrections)
 
     # A lamp can drown the pulse of a worn device too. The wearer's word overrules this, for the
     # sake of a heart paced so evenly that it passes for a machine.

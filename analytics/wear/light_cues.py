@@ -4,48 +4,40 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import ndimage
 
 from analytics import grid
-from analytics.arrays import BoolArray, FloatArray, IntArray
+from analytics.arrays import BoolArray, FloatArray
 from analytics.optical.beats import Beats
 from analytics.optical.frontend import Light
 from analytics.optical.serving import ServingWave
-from analytics.rolling import ratio, rolling_mean, rolling_median, window_sums
+from analytics.rolling import interpolate, ratio, rolling_mean, window_sums
 from analytics.series import Series
 from analytics.wear.decision import STEP_S
-from analytics.wear.regularity import ALIAS_HZ, judge_line
-from analytics.wear.windows import Windows, noise_floor, ramp, windows_within
+from analytics.wear.light_spectrum import spectral_signs
+from analytics.wear.windows import ramp
 
 # Log-odds of being worn that each cue adds in one step, when it is wholly present.
 PULSE = 0.8  # a rate that the tracker trusts, or beats that look alike
 UPSTROKE = 1.5  # those beats rise faster than they fall, as only a pressure wave does
+LIVING_LINE = 0.2  # a line that varies, even if too weak for its rate to be trusted
 SLOW_WAVES = 0.4  # vessels and breathing sway the light even where the pulse is too weak to see
 MACHINE = -3.0
-ONLY_NOISE = -0.3  # the pulse's band holds no more than the sensor's own noise
-LIFELESS = -0.3  # and nor do slower bands
-DIM = -0.6  # noise is as large as a pulse could be, so little light comes back
-STRAY_LIGHT = -0.6  # skin would shade the sensor from the lamps whose aliases fill the spectrum
+ONLY_NOISE = -0.3
+LIFELESS = -0.3
+DIM = -0.9
+STRAY_LIGHT = -1.1
 FALLEN = -0.8  # far less light comes back than when a pulse was last seen
 FLAT = -0.05  # dark or saturated; a fault of the sensor would look the same
 
-SLOW_HZ, PULSE_HZ, NOISE_HZ = (0.06, 0.35), (0.6, 3.0), (5.0, 8.5)
-LEAST_SOURCE_HZ = 18.0  # a slower sensor has nothing in the noise band
-UNTOLD_LEVEL = 0.7  # stands in for how level the floor of such a sensor is
-LEAST_USABLE = 0.6
-# Each pair runs from "absent" to "wholly present". Most compare power with the noise band's.
-WHITE_PULSE_BAND = (4.0, 2.0)
-LEVEL_FLOOR = (12.0, 2.5)
-WHITE_SLOW_BAND = (10.0, 3.0)
-STRONG_SLOW_BAND = (100.0, 1000.0)
-NOISE_OVER_DC = (0.002, 0.008)
-LINES_OVER_FLOOR = (4.0, 8.0)
+# Each pair runs from "absent" to "wholly present".
 SLOPE_SKEW = (0.3, 0.7)
 LEVEL_LEFT = (0.4, 0.15)
-JOLT_WINDOWS = 11  # a median of so many passes over the five that one knock on the table reaches
+MACHINE_RANGE = (0.25, 0.75)
 RECALL_S = 90.0  # how long the level under a clear pulse serves for comparison
+BLURRED_S = 40.0  # half a window and half its context
+SAME_BPM = 2.0  # the tracker's own error on a steady tone
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,28 +54,46 @@ def light_cues(
     wave: ServingWave,
     beats: Beats,
     heart_rate: Series,
-    moving: Series,
+    carried: FloatArray,
 ) -> LightCues:
+    """`carried` runs from 0 to 1. On a moving limb the spectrum counts for little: footfalls
+    whiten it, and a treadmill makes a stride as regular as a lamp.
+    """
     measured = np.logical_or.reduce(light.measured)
-    spectral = np.zeros((3, len(t)))
-    for windows in windows_within(measured, grid.HZ):
-        found = np.array([windows.onto(t, each) for each in _spectral(light, wave.path, windows)])
-        np.copyto(spectral, found, where=~np.isnan(found))
-    tissue, empty, machine = spectral
-    if len(moving):  # a treadmill makes a stride as regular as a lamp, and it can drown the pulse
-        machine = machine * (1 - np.interp(t, moving.t, rolling_mean(moving.value, 9)))
+    known = heart_rate.where(np.isfinite(heart_rate.value))
+    signs = spectral_signs(t, light, measured, wave.path, known)
+    machine = _to_its_ends(
+        t, np.interp(signs.machine * (1 - carried), MACHINE_RANGE, (0, 1)), known
+    )
 
     count = window_sums(beats.t, np.ones(len(beats.t)), t, 3 * STEP_S)
     alike = ratio(window_sums(beats.t, beats.confidence, t, 3 * STEP_S), count)
-    tracked = np.interp(t, heart_rate.t, heart_rate.confidence) if len(heart_rate) else 0.0
-    pulse = np.maximum(alike, tracked * (1 - empty)) ** 2
-    upstroke = alike**2 * ramp(_skew(_steps(wave.slope, len(t))), *SLOPE_SKEW)
+    only_noise = signs.white * (1 - signs.line)
+    tracked = interpolate(t, heart_rate.t, heart_rate.confidence) * (1 - only_noise)
+    upstroke = alike**2 * ramp(_skew(_steps(wave.slope, len(t))), *SLOPE_SKEW) * (1 - signs.dim)
+    living = PULSE * np.maximum(alike, tracked) ** 2 + UPSTROKE * upstroke
+    living += LIVING_LINE * signs.line + SLOW_WAVES * signs.swaying
 
-    living = PULSE * pulse + UPSTROKE * upstroke + np.maximum(tissue, 0)
-    evidence = (1 - machine) * living + MACHINE * machine + np.minimum(tissue, 0)
-    evidence += FALLEN * (1 - upstroke) * _fall(light, upstroke * (1 - machine) > 0.5)
+    barren = ONLY_NOISE * only_noise + STRAY_LIGHT * signs.stray
+    barren += LIFELESS * signs.lifeless * (1 - signs.line / 2)
+    fallen = (1 - upstroke) * _fall(light, upstroke * (1 - machine) > 0.5)
+    evidence = (1 - machine) * (1 - fallen) * living + (1 - carried) * barren
+    evidence += MACHINE * machine + FALLEN * fallen + DIM * signs.dim
     evidence += FLAT * ~_steps(np.logical_or.reduce(light.usable), len(t)).any(axis=1)
     return LightCues(np.where(_steps(measured, len(t)).any(axis=1), evidence, np.nan), machine)
+
+
+def _to_its_ends(t: FloatArray, machine: FloatArray, known: Series) -> FloatArray:
+    """Extend a machine's rhythm for as long as its rate goes on: long windows blur its ends."""
+    sure = machine > 0.9
+    if not sure.any() or not len(known):
+        return machine
+    bpm = np.interp(t, known.t, known.value)
+    nearest = np.flatnonzero(sure)[
+        np.rint(np.interp(t, t[sure], np.arange(sure.sum()))).astype(int)
+    ]
+    same = (np.abs(t - t[nearest]) <= BLURRED_S) & (np.abs(bpm - bpm[nearest]) <= SAME_BPM)
+    return np.where(ndimage.binary_propagation(sure, mask=same), 1.0, machine)
 
 
 def _steps(samples: NDArray[Any], count: int) -> NDArray[Any]:
@@ -100,40 +110,6 @@ def _skew(rows: FloatArray) -> FloatArray:
         for moment in (squares.sum(axis=1), np.vecdot(squares, rows))
     )
     return np.asarray(third / (np.abs(second) ** 1.5 + 1e-6))
-
-
-def _spectral(
-    light: Light, path: IntArray, windows: Windows
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Return each window's evidence of tissue, and how far it is only noise, or a machine."""
-    row = path[windows.middles]
-    rows = sliding_window_view(light.wave, windows.size, axis=1)[row, windows.starts]
-    size = np.maximum(rows.max(axis=1), -rows.min(axis=1)) + 1e-30
-    rows /= size[:, None]
-    density = windows.density(rows.astype(np.float32))
-    usable = sliding_window_view(light.usable, windows.size, axis=1)[row, windows.starts, ::5]
-    usable = usable.mean(axis=1) > LEAST_USABLE
-    telling = usable & (np.array(light.source_hz)[row] >= LEAST_SOURCE_HZ)
-
-    noise = noise_floor(density[:, windows.band(*NOISE_HZ)])
-    middle = noise_floor(density[:, windows.band(*PULSE_HZ)]) / noise
-    slow = density[:, windows.band(*SLOW_HZ)].mean(axis=1) / noise
-    aliases = np.minimum(density[:, windows.band(*ALIAS_HZ)] / noise[:, None], 1e3)
-    lines = windows.agreed(aliases, 9).max(axis=1) * (len(row) >= 9)  # fewer are too noisy
-    dc = np.abs(light.level[row, windows.middles]) / size
-    dim = ramp(ratio(np.sqrt(noise * grid.HZ / 2), dc), *NOISE_OVER_DC) * light.has_dc[row]
-
-    white = ramp(middle, *WHITE_PULSE_BAND) * telling
-    swaying = ramp(slow, *STRONG_SLOW_BAND) * light.has_dc[row] * telling * (1 - dim)
-    exposed = (1 - swaying) * (DIM * dim + STRAY_LIGHT * ramp(lines, *LINES_OVER_FLOOR))
-    barren = ONLY_NOISE + LIFELESS * ramp(slow, *WHITE_SLOW_BAND) + exposed
-    evidence = rolling_median(SLOW_WAVES * swaying + white * barren, JOLT_WINDOWS)
-    if windows.seconds < grid.WINDOW_S:
-        return evidence, white, np.zeros(len(row))
-    level = np.where(telling, ramp(middle, *LEVEL_FLOOR), UNTOLD_LEVEL)
-    line, machine = judge_line(density, level, swaying, windows)
-    # A window is too regular from end to end, not only at its middle.
-    return evidence, white * (1 - line), ndimage.maximum_filter1d(machine * usable, 3)
 
 
 def _fall(light: Light, on_skin: BoolArray) -> FloatArray:

@@ -12,7 +12,8 @@ from analytics.rolling import rolling_median
 from analytics.wear.windows import HOP_S, LENGTHS_S, Windows, noise_floor, ramp
 
 LINE_HZ = (0.45, 3.9)  # whatever could be taken for a pulse
-SIDEBAND_HZ = 0.7  # the fastest breathing
+TRACKED_WITHIN_BPM = 6.0  # a long window's line may lie this far from the rate at its middle
+SIDEBAND_HZ = 1.0  # an infant's breathing
 ALIAS_HZ = (8.0, 12.5)  # a pulse has next to nothing here; a square wave's harmonics fall anywhere
 LOBE = 3  # bins; nearer ones belong to the line itself
 CONTEXT = 7  # windows that judge together: about a minute
@@ -22,6 +23,7 @@ LINE_OVER_FLOOR = (12.0, 30.0)  # noise alone makes weaker peaks
 LINE_OVER_TISSUE = (80.0, 200.0)  # a weak pulse has its sidebands below the floor
 SIDEBANDS_OVER_FLOOR = (4.5, 2.5)  # noise alone reaches about 2
 SIDEBANDS_OVER_LINE = (2.5e-4, 1e-4)  # the steadiest anaesthetised patients are above this
+SIDEBANDS_OVER_TISSUE = (3e-3, 1e-3)  # the same, where the floor may itself be a heart's variation
 WANDER_OVER_ALLOWED = (1.5, 0.7)
 SHALLOW = 1.5e-3  # of the line; sidebands weaker than this must stand further above the floor
 NOISE_WANDER_BINS = 2.5  # how far noise as strong as the line would move its reading
@@ -30,18 +32,29 @@ CLOCK_WANDER_BPM = 0.15
 ALLOWED_OVER_TISSUE = 0.2
 
 
+def find_line(density: FloatArray, tracked_bpm: FloatArray, windows: Windows) -> IntArray:
+    """Return each window's bin: the line at the tracked rate if there is one, else the strongest.
+
+    A pulse beside a stronger lamp or stride is still a pulse.
+    """
+    band = windows.band(*LINE_HZ)
+    bins = np.arange(band.start, band.stop, dtype=np.float32)
+    power = windows.agreed(density[:, band], 3)
+    near = np.abs(bins * 60 / windows.seconds - tracked_bpm[:, None]) <= TRACKED_WITHIN_BPM
+    tracked = power * near
+    present = tracked.max(axis=1) > LINE_OVER_FLOOR[0] * noise_floor(power) / 2
+    # Weighting by frequency keeps a drifting baseline from passing for the strongest line.
+    return band.start + np.where(present, tracked.argmax(axis=1), (power * bins).argmax(axis=1))
+
+
 def judge_line(
-    density: FloatArray, white: FloatArray, swaying: FloatArray, windows: Windows
+    density: FloatArray, peak: IntArray, white: FloatArray, swaying: FloatArray, windows: Windows
 ) -> tuple[FloatArray, FloatArray]:
     """Return from 0 to 1 whether each window has a line, and whether it is too regular to live.
 
     `white` is 1 where the floor of the spectrum is level, and 0 where it falls with frequency;
     `swaying` is 1 where the light has slow waves.
     """
-    band = windows.band(*LINE_HZ)
-    # Weighting by frequency keeps a drifting baseline from passing for the line.
-    tilted = density[:, band] * np.arange(band.start, band.stop, dtype=np.float32)
-    peak = band.start + windows.agreed(tilted, 3).argmax(axis=1)
 
     def beside(offsets: IntArray) -> FloatArray:
         index = np.clip(peak[:, None] + offsets, 0, density.shape[1] - 1)
@@ -75,7 +88,9 @@ def judge_line(
     steady = ramp(_wander_bpm(bpm, windows) / allowed_bpm, *WANDER_OVER_ALLOWED)
     present = ramp(clearness, *LINE_OVER_FLOOR)
     doubt = np.maximum(1 - lifeless, typical(swaying)) * (1 - ramp(clearness, *LINE_OVER_TISSUE))
-    return present, present * (1 - doubt) * bare * steady
+    bare *= np.maximum(lifeless, ramp(over_line, *SIDEBANDS_OVER_TISSUE))
+    # A heart may hold steady for a moment by chance; a machine keeps it up.
+    return present, rolling_median(present * (1 - doubt) * bare * steady, CONTEXT)
 
 
 def _wander_bpm(bpm: FloatArray, windows: Windows) -> FloatArray:

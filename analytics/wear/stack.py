@@ -3,12 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
-from analytics import grid
 from analytics.arrays import FloatArray
 from analytics.recording import Recording
 from analytics.series import Series, Span
 from analytics.wear.decision import decide, stated
-from analytics.wear.motion_cue import motion_cue
 from analytics.wear.other_cues import probe_cue, reported_cue, temperature_cue
 
 OFF_SKIN = ("pocket", "foot", "bicycle", "sleep")  # in use there without touching skin
@@ -19,7 +17,7 @@ SKIN_CUE_REACH = 61  # steps: a minute either way
 def detect_wear(
     t: FloatArray,
     recording: Recording,
-    accel: grid.Acceleration | None,
+    by_motion: FloatArray | None,
     by_light: FloatArray | None,
     reported: Series,
     bias: float,
@@ -27,7 +25,7 @@ def detect_wear(
 ) -> Series:
     """Return 1 or 0 at each step of `t`, or nothing if no sensor could tell.
 
-    `by_light` is the light's evidence, and `reported` the device's own heart rate.
+    `by_motion` and `by_light` are log-odds a step, and `reported` is the device's own heart rate.
     """
     skin = [] if by_light is None else [by_light]
     if recording.probes:
@@ -39,8 +37,8 @@ def detect_wear(
         cues.append(temperature_cue(t, recording.channels["skin_temp"]))
     if recording.placement in OFF_SKIN:
         cues = [np.maximum(cue, 0) for cue in cues]
-    if accel is not None:
-        cues.append(motion_cue(t, accel))
+    if by_motion is not None:
+        cues.append(by_motion)
 
     said = stated(t, corrections)
     if not len(t) or (not cues and np.isnan(said).all()):

@@ -43,16 +43,17 @@ class Windows:
         spectrum = fft.rfft(rows * taper)
         return np.asarray((spectrum.real**2 + spectrum.imag**2) * (2 / self.hz))
 
-    def agreed(self, values: FloatArray, count: int = 5) -> FloatArray:
+    def agreed(self, values: FloatArray, count: int) -> FloatArray:
         """Average each window's values with its neighbours'."""
         return np.asarray(ndimage.uniform_filter1d(values, count, axis=0, mode="mirror"))
 
-    def onto(self, t: FloatArray, values: FloatArray) -> FloatArray:
-        """Give each time its value between windows; NaN if no window comes near it."""
+    def onto(self, t: FloatArray, rows: list[FloatArray]) -> FloatArray:
+        """Read each row of values at each time, between windows; NaN if no window comes near it."""
         centres = self.middles / self.hz
         after = np.searchsorted(centres, t)
         apart = np.minimum(*(np.abs(t - centres.take(after - k, mode="clip")) for k in (0, 1)))
-        return np.where(apart <= self.seconds / 2 + 1, np.interp(t, centres, values), np.nan)
+        between = [np.interp(t, centres, values) for values in rows]
+        return np.where(apart <= self.seconds / 2 + 1, between, np.nan)
 
 
 @cache

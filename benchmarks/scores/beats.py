@@ -37,7 +37,8 @@ def best_lag(found: FloatArray, truth: FloatArray) -> float:
 
 def beat_f1(found: FloatArray, case: Case) -> float:
     """Return F1 in percent, after one lag, leaving out the spans where the reference is unsure."""
-    truth, unsure = case.truth["truth_beats_t"], case.truth["truth_beats_unsure"]
+    truth = case.truth["truth_beats_t"]
+    unsure = case.truth.get("truth_beats_unsure", np.empty((0, 2)))
     found = found - best_lag(found, truth)
     covered = (found > truth[0] - TOLERANCE_S) & (found < truth[-1] + TOLERANCE_S)
     found, truth = found[covered & outside(found, unsure)], truth[outside(truth, unsure)]
