@@ -63,6 +63,10 @@ class Profile(models.Model):
     height_cm = models.FloatField(null=True, blank=True, validators=_within("height_cm"))
     timezone = models.CharField(max_length=64, default="UTC", validators=[validate_zone])
     units = models.CharField(max_length=10, choices=Units, default=Units.METRIC)
+    # For each day. 0 means no goal.
+    step_goal = models.PositiveIntegerField(default=10_000, validators=[MaxValueValidator(200_000)])
+    floor_goal = models.PositiveIntegerField(default=10, validators=[MaxValueValidator(2000)])
+    active_goal = models.PositiveIntegerField(default=30, validators=[MaxValueValidator(1440)])
 
     def __str__(self) -> str:
         return f"Profile of {self.user}"
@@ -70,6 +74,14 @@ class Profile(models.Model):
     @property
     def zone(self) -> tzinfo:
         return ZoneInfo(self.timezone)
+
+    def goals(self) -> dict[str, int]:
+        """Return each goal under the name of the day's figure that it is for."""
+        return {
+            "steps": self.step_goal,
+            "floors": self.floor_goal,
+            "active_minutes": self.active_goal,
+        }
 
     def today(self) -> date:
         return timezone.localdate(timezone=self.zone)

@@ -76,7 +76,7 @@ def _channel_problem(name: str, channel: Channel) -> str | None:
     if not len(values):
         return None
     if lit:
-        if 25 <= values.min() and values.max() <= 230 and _is_a_readout(channel):
+        if values.min() >= 25 and values.max() <= 230 and _is_a_readout(channel):
             return (
                 f"{name} looks like heart-rate values, not a light waveform. "
                 'Send beats a minute as the channel "heart_rate".'

@@ -1,6 +1,7 @@
 """Settings read from environment variables. A bad value stops start-up with how to mend it."""
 
 import os
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Any
 from urllib.parse import SplitResult, unquote, urlsplit
 
@@ -28,6 +29,15 @@ def whole_number(name: str, *, default: int, least: int = 0) -> int:
             f"{name} is {value!r}. Set it to a whole number from {least} up."
         )
     return int(value)
+
+
+def networks(name: str) -> list[IPv4Network | IPv6Network]:
+    try:
+        return [ip_network(each) for each in os.environ.get(name, "").replace(",", " ").split()]
+    except ValueError as error:
+        raise ImproperlyConfigured(
+            f"{name}: {error}. List networks such as 192.168.1.0/24, with commas between."
+        ) from None
 
 
 def url(name: str, schemes: tuple[str, ...], example: str) -> SplitResult | None:

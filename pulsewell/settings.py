@@ -15,9 +15,15 @@ SECRET_KEY = os.environ.get("PULSEWELL_SECRET_KEY") or state.secret_key()
 
 INSTALLED_APPS = [
     "trackers.dashboard",  # first, so that its templates stand in for allauth's
+    "trackers.review",
+    "trackers.social",
+    "trackers.alerts",
+    "trackers.sensing",
     "trackers.metrics",
     "trackers.devices",
+    "accounts.friends",
     "accounts",
+    "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",
@@ -26,6 +32,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
     "rest_framework",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -110,11 +117,14 @@ ACCOUNT_SIGNUP_FIELDS = ["username*", "email", "password1*", "password2*"]
 ACCOUNT_EMAIL_SUBJECT_PREFIX = "[Pulsewell] "
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_CHANGE_EMAIL = True
+MFA_TOTP_ISSUER = "Pulsewell"
 ACCOUNT_DEFAULT_HTTP_PROTOCOL = "https" if _https else "http"
 
 globals().update(environment.email())
 _host = _public.hostname if _public else "localhost"
 DEFAULT_FROM_EMAIL = os.environ.get("PULSEWELL_EMAIL_FROM") or f"pulsewell@{_host}"
+
+WEBHOOK_NETWORKS = environment.networks("PULSEWELL_WEBHOOK_NETWORKS")
 
 # API
 REST_FRAMEWORK = {

@@ -19,8 +19,6 @@ from django.utils import timezone
 from accounts import ownership
 from trackers import hints
 
-MOST_ATTEMPTS = 5
-FIRST_RETRY = timedelta(seconds=4)  # then doubling
 LEASE = timedelta(seconds=30)
 HINT_PATIENCE = timedelta(seconds=20)  # how long a hint may wait before the sweep repeats it
 MOST_HINTS = 250  # at one time; the sweep hands out the rest
@@ -30,9 +28,15 @@ _Job = TypeVar("_Job", bound="Job")
 _Output = TypeVar("_Output")
 
 
+class TryAgainError(Exception):
+    """A failure that is no fault of ours, so the log needs no traceback."""
+
+
 class Job(models.Model):
     TASK: ClassVar[str]  # the Celery task that takes this row's id
     DELAY_S: ClassVar[float] = 0  # lets a burst of changes share one run
+    MOST_ATTEMPTS: ClassVar[int] = 5
+    FIRST_RETRY: ClassVar[timedelta] = timedelta(seconds=4)  # then doubling
 
     user_id: int
 
@@ -92,6 +96,8 @@ def run(
             ownership.lock(row.user_id)
             if _finish(row):
                 store(row, output)
+    except TryAgainError as error:
+        _fail(row, str(error))
     except Exception as error:
         log.exception("%s %s failed on attempt %s", job.__name__, row_id, row.attempts)
         _fail(row, f"{type(error).__name__}: {error}")
@@ -102,7 +108,7 @@ def _claim(job: type[_Job], row_id: int) -> _Job | None:
     row = job._default_manager.filter(pk=row_id, dirty=True, leased_until__lte=now).first()
     if row is None:
         return None
-    if row.attempts >= MOST_ATTEMPTS:
+    if row.attempts >= row.MOST_ATTEMPTS:
         _fail(row, row.error or "The worker died, or ran out of time, on every attempt.")
         return None
     free = row._row().filter(dirty=True, leased_until__lte=now)
@@ -134,10 +140,10 @@ def _finish(row: Job) -> bool:
 
 def _fail(row: Job, error: str) -> None:
     changes: dict[str, Any] = {"error": error[:2000].replace("\0", "")}
-    if row.attempts >= MOST_ATTEMPTS:
+    if row.attempts >= row.MOST_ATTEMPTS:
         changes |= {"dirty": False, "set_aside": True, "leased_until": timezone.now()}
     else:
-        retry_at = timezone.now() + FIRST_RETRY * 2 ** max(0, row.attempts - 1)
+        retry_at = timezone.now() + row.FIRST_RETRY * 2 ** max(0, row.attempts - 1)
         changes |= {"leased_until": retry_at, "due_at": retry_at}
     # If the input has changed since, this failure says nothing about it.
     row._row().filter(version=row.version, dirty=True).update(**changes)

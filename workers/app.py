@@ -28,6 +28,7 @@ app.conf.update(
             "task": "pulsewell.sweep",
             "schedule": SWEEP_EVERY_S,
             "options": {"expires": 12 * SWEEP_EVERY_S},
-        }
+        },
+        "timed": {"task": "pulsewell.timed", "schedule": 30.0, "options": {"expires": 30.0}},
     },
 )

@@ -1,7 +1,7 @@
 import pytest
 from django.core.cache import cache
 
-from tests.service.harness import Account, Workers
+from tests.service.harness import Account, Clock, Workers
 from trackers import hints
 
 
@@ -22,3 +22,8 @@ def alice(workers):
 @pytest.fixture
 def bob(workers):
     return Account("bob", workers)
+
+
+@pytest.fixture
+def clock(time_machine, workers):
+    return Clock(time_machine, workers)

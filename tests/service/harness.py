@@ -5,9 +5,12 @@ from datetime import UTC, datetime
 from functools import cache, cached_property
 
 from django.test import Client
+from django.utils import timezone
 from rest_framework.test import APIClient
 
 from accounts.models import PersonalToken, User
+from analytics.recording import ACCEL
+from companion import simulator
 from companion.epochs import cut
 from companion.simulator import FULL, simulate
 from trackers import wire
@@ -33,6 +36,12 @@ def simulated(*bouts, tracker=FULL, seed=0):
     return simulate(bouts, tracker=tracker, seed=seed)
 
 
+def loose_run(minutes):
+    """A loose band lets daylight in, and this one has no second colour to fall back on."""
+    tracker = simulator.Tracker(channels=("ppg_green", "ppg_ambient", *ACCEL), looseness=1)
+    return simulated(simulator.Bout("run", 60 * minutes, cadence=160), tracker=tracker)
+
+
 def bearer(token):
     client = APIClient()
     client.credentials(HTTP_AUTHORIZATION=f"Bearer {token}")
@@ -56,6 +65,22 @@ class Workers:
                 return
             self.step()
         raise AssertionError("the work never ends")
+
+
+class Clock:
+    """Stands still, except when it is moved."""
+
+    def __init__(self, traveller, workers):
+        self.traveller, self.workers = traveller, workers
+
+    def set(self, unix_s):
+        self.traveller.move_to(unix_s, tick=False)
+
+    def wait(self, seconds):
+        """Move on, then sweep and let the workers run."""
+        self.set(timezone.now().timestamp() + seconds)
+        tasks.sweep()
+        self.workers.drain()
 
 
 class Tracker:

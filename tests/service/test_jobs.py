@@ -1,30 +1,14 @@
-from datetime import timedelta
 
 import pytest
-from django.utils import timezone
 
 from companion.epochs import cut
 from companion.simulator import MOTION_ONLY, Bout
 from tests.service.harness import DATE, NOON, simulated
-from trackers import jobs
 from trackers.devices.models import Block, Epoch
 from trackers.metrics import block_task
 from workers import tasks
 
 WALK = simulated(Bout("walk", 120, cadence=100), tracker=MOTION_ONLY).recording
-
-
-@pytest.fixture
-def later(monkeypatch, workers):
-    """Move the clock on, then sweep and let the workers run."""
-
-    def wait(seconds):
-        then = timezone.now() + timedelta(seconds=seconds)
-        monkeypatch.setattr(timezone, "now", lambda: then)
-        tasks.sweep()
-        workers.drain()
-
-    return wait
 
 
 def in_the_middle_of_analysis(monkeypatch, action):
@@ -38,17 +22,17 @@ def in_the_middle_of_analysis(monkeypatch, action):
     monkeypatch.setattr(block_task, "analyze", interrupted)
 
 
-def test_work_whose_hint_was_lost_is_found_by_the_sweep(alice, workers, later):
+def test_work_whose_hint_was_lost_is_found_by_the_sweep(alice, workers, clock):
     alice.watch.send(cut(WALK, NOON))
     workers.hints.clear()
-    later(1)
+    clock.wait(1)
     assert alice.get("status") == {"pending": 1}
-    later(30)
+    clock.wait(30)
     assert alice.get("status") == {"pending": 0}
     assert alice.value("steps") == pytest.approx(200, abs=8)
 
 
-def test_work_abandoned_by_a_dead_worker_is_taken_up_again(alice, workers, later, monkeypatch):
+def test_work_abandoned_by_a_dead_worker_is_taken_up_again(alice, workers, clock, monkeypatch):
     def die():
         raise SystemExit
 
@@ -56,7 +40,7 @@ def test_work_abandoned_by_a_dead_worker_is_taken_up_again(alice, workers, later
     in_the_middle_of_analysis(monkeypatch, die)
     with pytest.raises(SystemExit):
         workers.step()
-    later(31)
+    clock.wait(31)
     assert alice.value("steps") == pytest.approx(200, abs=8)
 
 
@@ -69,10 +53,10 @@ def test_data_that_arrives_mid_task_is_not_missed(alice, workers, monkeypatch):
     assert alice.value("steps") == pytest.approx(200, abs=8)
 
 
-def test_a_slow_worker_cannot_overwrite_a_newer_result(alice, workers, later, monkeypatch):
+def test_a_slow_worker_cannot_overwrite_a_newer_result(alice, workers, clock, monkeypatch):
     def overtake():
         alice.watch.send([second])
-        later(31)
+        clock.wait(31)
 
     first, second = cut(WALK, NOON)
     alice.watch.send([first])
@@ -88,16 +72,16 @@ def test_a_repeated_hint_does_no_work(alice, workers):
     assert not workers.hints
 
 
-def test_a_block_that_keeps_failing_is_set_aside_and_holds_nothing_up(alice, workers, later):
+def test_a_block_that_keeps_failing_is_set_aside_and_holds_nothing_up(alice, workers, clock):
     alice.watch.send([*cut(WALK, NOON + 300), *cut(WALK, NOON + 3600)])
     broken = Epoch.objects.earliest("start")
     Epoch.objects.filter(pk=broken.pk).update(data=b"rot")
     workers.drain()
     assert alice.value("steps") == pytest.approx(200, abs=8)
     for _ in range(10):
-        later(100)
+        clock.wait(100)
     block = Block.objects.get(start=NOON)
-    assert (block.set_aside, block.attempts) == (True, jobs.MOST_ATTEMPTS)
+    assert (block.set_aside, block.attempts) == (True, Block.MOST_ATTEMPTS)
     assert "damaged" in block.error
     assert alice.get("status") == {"pending": 0}
     assert b"could not be analysed" in alice.browser.get(f"/day/{DATE}").content
@@ -108,23 +92,23 @@ def test_a_block_that_keeps_failing_is_set_aside_and_holds_nothing_up(alice, wor
     assert not Block.objects.exclude(error="").exists()
 
 
-def test_a_block_that_kills_every_worker_is_set_aside_too(alice, workers, later, monkeypatch):
+def test_a_block_that_kills_every_worker_is_set_aside_too(alice, workers, clock, monkeypatch):
     def die(*arguments, **options):
         raise SystemExit
 
     alice.watch.send(cut(WALK, NOON))
     monkeypatch.setattr(block_task, "analyze", die)
-    for _ in range(jobs.MOST_ATTEMPTS):
+    for _ in range(Block.MOST_ATTEMPTS):
         with pytest.raises(SystemExit):
-            later(31)
-    later(31)
+            clock.wait(31)
+    clock.wait(31)
     assert "worker died" in Block.objects.get(set_aside=True).error
 
 
-def test_a_passing_failure_is_retried_after_a_pause(alice, workers, later, monkeypatch):
+def test_a_passing_failure_is_retried_after_a_pause(alice, workers, clock, monkeypatch):
     in_the_middle_of_analysis(monkeypatch, lambda: 1 / 0)
     alice.watch.sync(WALK)
-    later(1)
+    clock.wait(1)
     assert alice.value("steps") is None
-    later(5)
+    clock.wait(5)
     assert alice.value("steps") == pytest.approx(200, abs=8)

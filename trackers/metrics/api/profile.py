@@ -24,7 +24,10 @@ class ProfileSerializer(ModelSerializer[Profile]):
 
     class Meta:
         model = Profile
-        fields = ["username", "birth_date", "sex", "height_cm", "weight_kg", "timezone", "units"]
+        fields = [
+            "username", "birth_date", "sex", "height_cm", "weight_kg", "timezone", "units",
+            "step_goal", "floor_goal", "active_goal",
+        ]  # fmt: skip
 
 
 class WeightSerializer(ModelSerializer[Weight]):

@@ -1,0 +1,11 @@
+from trackers.alerts import daily, episodes, rules
+from trackers.metrics.day_task import Outcome
+from trackers.metrics.models import Day
+
+
+def after_day(day: Day, outcome: Outcome) -> None:
+    """Raise a day's alerts, in the transaction that stores it, so that none can be lost."""
+    own = rules.rules_of(day.user)
+    episodes.check(day, outcome, own)
+    daily.check_goals(day, outcome, own["goal_reached"])
+    daily.check_vitals(day, own)

@@ -1,0 +1,54 @@
+"""Read and change a person's rules."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from accounts import ownership
+from accounts.models import User
+from trackers.alerts.kinds import RULES
+from trackers.alerts.models import QuietHours, Rule
+
+DIALS = ("threshold", "upper", "minutes")
+SWITCHES = ("enabled", "email", "tracker", "in_quiet_hours")
+
+
+def rules_of(user: User) -> dict[str, Rule]:
+    stored = {rule.name: rule for rule in Rule.objects.owned_by(user)}
+    return {name: stored.get(name) or _default(user, name) for name in RULES}
+
+
+def _default(user: User, name: str) -> Rule:
+    kind = RULES[name]
+    dials = {dial: getattr(kind, dial).default for dial in DIALS if getattr(kind, dial)}
+    switches = {switch: getattr(kind, switch) for switch in SWITCHES}
+    return Rule(user=user, name=name, at=kind.at, **dials, **switches)
+
+
+@transaction.atomic
+def change_rule(*, user: User, name: str, **changes: Any) -> Rule:
+    """Tune a rule. It applies to what is processed from now on."""
+    ownership.lock(user.pk)
+    rule = rules_of(user)[name]
+    for field, value in changes.items():
+        if field not in SWITCHES:
+            _check(field, value, getattr(rule.kind, field))
+        setattr(rule, field, value)
+    if rule.upper is not None and rule.upper <= rule.limit:
+        raise ValidationError({"upper": "Must be above the lower end of the zone."})
+    rule.save()
+    return rule
+
+
+def _check(field: str, value: Any, dial: Any) -> None:
+    if dial is None and value is not None:
+        raise ValidationError({field: "This rule has no such setting."})
+    if dial is not None and value is None:
+        raise ValidationError({field: "This rule needs a value here."})
+    if dial is not None and field in DIALS and not dial.low <= value <= dial.high:
+        raise ValidationError({field: f"Give a value from {dial.low:g} to {dial.high:g}."})
+
+
+def quiet_hours_of(user: User) -> QuietHours:
+    return QuietHours.objects.filter(user=user).first() or QuietHours(user=user)
