@@ -26,7 +26,7 @@ def create_account(
     if email and User.objects.filter(email__iexact=email).exists():
         raise ValidationError(f"Another account has the address {email}.")
     validate_zone(zone)
-    user = User(username=name, email=email.lower(), is_staff=staff)
+    user = User(username=name, email=email.lower(), is_staff=staff, is_superuser=staff)
     validate_password(password, user)
     user.set_password(password)
     user.full_clean()

@@ -22,10 +22,13 @@ def local_zone() -> str:
 
 @main.command()
 @click.argument("name")
-@click.option("--staff", is_flag=True, help="Let this person use the admin.")
+@click.option(
+    "--staff", is_flag=True, help="Let this person run the admin: accounts, permissions, review."
+)
+@click.option("--reviewer", is_flag=True, help="Let this person review anyone's low-quality data.")
 @click.option("--email", default="", help="For password resets and alerts.")
 @click.option("--timezone", help="Such as Europe/Berlin.  [default: this machine's]")
-def adduser(name: str, staff: bool, email: str, timezone: str | None) -> None:
+def adduser(name: str, staff: bool, reviewer: bool, email: str, timezone: str | None) -> None:
     """Create an account. With no terminal, print a generated password."""
     from pulsewell import startup
 
@@ -33,6 +36,7 @@ def adduser(name: str, staff: bool, email: str, timezone: str | None) -> None:
     from django.core.exceptions import ValidationError
 
     from accounts import creation
+    from trackers.review import reviewers
 
     asked = sys.stdin is not None and sys.stdin.isatty()
     if asked:
@@ -40,11 +44,13 @@ def adduser(name: str, staff: bool, email: str, timezone: str | None) -> None:
     else:
         password = creation.generate_password()
     try:
-        creation.create_account(
+        user = creation.create_account(
             name=name, password=password, email=email, staff=staff, zone=timezone or local_zone()
         )
     except ValidationError as error:
         raise click.ClickException(" ".join(error.messages)) from None
+    if reviewer:
+        reviewers.grant(user)
     err.print(f"Created {name}." + ("" if asked else " The password is:"))
     if not asked:
         out.print(password)

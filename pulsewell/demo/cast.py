@@ -28,7 +28,7 @@ class Role:
 
 
 ROLES = (
-    Role("demo", Person(), FULL, "Simulated watch"),
+    Role("demo", Person(), Tracker(channels=(*FULL.channels, "skin_temp")), "Simulated watch"),
     Role(
         "demo-friend-1",
         Person(age=41, sex="male", height_cm=182, weight_kg=84),

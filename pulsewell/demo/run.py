@@ -9,7 +9,7 @@ from typing import Self
 from accounts.models import User
 from companion import client
 from pulsewell.cli.base import err, out, progress_bar
-from pulsewell.demo import cast
+from pulsewell.demo import cast, scenes
 from pulsewell.demo.cast import Actor
 from trackers.metrics.days import pending
 
@@ -23,6 +23,7 @@ class Demo:
     def __init__(self, url: str) -> None:
         self.url = url
         self.actors = cast.assemble(url)
+        scenes.set_the_stage(self.actors)
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
 
@@ -30,7 +31,7 @@ class Demo:
         out.print("\nLog in with one of these demo accounts. Their data is simulated.")
         for actor in self.actors:
             out.print(f"  {actor.name:<16}{actor.password}")
-        out.print()
+        out.print(f"The first is also a reviewer, at {self.url}/admin/\n")
         self._thread.start()
         return self
 
@@ -82,7 +83,7 @@ class Demo:
         queue = client.DiskQueue(cast.folder() / actor.name)
         battery = round(1 - 0.7 * (time.time() / (5 * 86400) % 1), 2)  # charged every five days
         sync = client.SyncClient(self.url, actor.device_token, queue, battery=battery)
-        sync.add(actor.life.epochs(start, end))
+        sync.add(scenes.epochs(actor, start, end))
         sync.flush()
         actor.since, actor.until = min(actor.since, start), max(actor.until, end)
         cast.remember(actor)

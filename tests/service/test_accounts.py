@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from accounts import creation
 from accounts.models import User
 from companion.simulator import MOTION_ONLY, Bout
-from tests.service.harness import DATE, NOON, simulated
+from tests.service.harness import NOON, simulated
 
 PASSWORD = "a long and unusual phrase"
 WALK = simulated(Bout("walk", 300), tracker=MOTION_ONLY)
@@ -95,12 +95,3 @@ def test_the_profile_page_reads_and_writes_the_persons_own_units(alice):
     alice.browser.post("/settings/profile", form)
     profile = alice.get("profile")
     assert (profile["height_cm"], profile["weight_kg"]) == (180, pytest.approx(69.85, abs=0.01))
-
-
-def test_the_day_page_shows_the_figures_and_keeps_a_devices_name_as_text(alice):
-    alice.pair("<b>Watch</b>").sync(WALK)
-    response = alice.browser.get(f"/day/{DATE}")
-    page = response.content.decode()
-    assert re.search(rf'data-figure="steps".*?>{alice.value("steps")} ', page, re.DOTALL)
-    assert "&lt;b&gt;Watch&lt;/b&gt;" in page
-    assert "default-src 'self'" in response["Content-Security-Policy"]

@@ -1,11 +1,15 @@
-"""A day's figures, ready to show."""
+"""Figures, ready to show."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from accounts.models import Profile
 from analytics.series import TRUSTED, Figure
-from trackers.dashboard.units import Unit, unit_of
-from trackers.metrics.models import Day
+from trackers.dashboard.catalogue import CATALOGUE
+from trackers.dashboard.units import duration, unit_of  # noqa: F401
+from trackers.metrics.models import Assessment
+
+USUAL_SPREADS = 1.5  # nearer its baseline than this, a value is called usual
 
 
 @dataclass(frozen=True)
@@ -15,7 +19,8 @@ class Tile:
     figure: Figure
     text: str
     unit: str
-    needs: str  # what to say when it is unknown
+    why: str  # it is unknown or doubtful
+    usual: str = ""  # how it stands to the person's baseline
 
     @property
     def trust(self) -> str:
@@ -28,27 +33,26 @@ class Tile:
         return round(100 * self.figure.confidence)
 
 
-def duration(minutes: float) -> str:
-    hours, rest = divmod(round(minutes), 60)
-    return f"{hours} h {rest:02} min" if hours else f"{rest} min"
+def tile(key: str, figure: Figure, profile: Profile, reason: str = "", usual: str = "") -> Tile:
+    entry = CATALOGUE[key]
+    unit = unit_of(entry.unit, profile)
+    if figure.value is None:
+        return Tile(key, entry.title, figure, "", "", reason or entry.needs)
+    why = "" if figure.confidence >= TRUSTED else entry.doubt
+    return Tile(key, entry.title, figure, unit.number(figure.value), unit.symbol, why, usual)
 
 
-def day_tiles(day: Day, profile: Profile) -> list[Tile]:
-    motion, pulse = "Needs an accelerometer", "No clear pulse was seen"
-    rows = (
-        ("steps", "Steps", Unit(""), motion),
-        ("distance_m", "Distance", unit_of("distance", profile), motion),
-        ("floors", "Floors", Unit(""), "Needs a barometer"),
-        ("calories", "Calories", Unit("kcal"), "Needs motion or a pulse"),
-        ("heart_rate", "Mean heart rate", Unit("bpm"), pulse),
-        ("resting_heart_rate", "Resting heart rate", Unit("bpm"), "Needs a pulse while still"),
-        ("spo2", "Blood oxygen", Unit("%"), "Needs red and infrared, at rest"),
-        ("sleep_minutes", "Sleep", None, "No sleep ended on this day"),
-    )
-    tiles = []
-    for key, title, unit, needs in rows:
-        figure = day.figure(key)
-        write = unit.number if unit else duration
-        text = "" if figure.value is None else write(figure.value)
-        tiles.append(Tile(key, title, figure, text, unit.symbol if unit else "", needs))
-    return tiles
+def tiles(keys: Iterable[str], figure: Callable[[str], Figure], profile: Profile) -> list[Tile]:
+    return [tile(key, figure(key), profile) for key in keys]
+
+
+def standing(key: str, baseline: float | None, deviation: float | None, profile: Profile) -> str:
+    if baseline is None or deviation is None:
+        return ""
+    side = "Near" if abs(deviation) < USUAL_SPREADS else "Above" if deviation > 0 else "Below"
+    return f"{side} your usual {unit_of(CATALOGUE[key].unit, profile).number(baseline)}"
+
+
+def assessed(row: Assessment, profile: Profile) -> Tile:
+    usual = standing(row.kind, row.baseline, row.deviation, profile)
+    return tile(row.kind, row.figure, profile, row.reason, usual)

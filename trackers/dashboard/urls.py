@@ -1,12 +1,73 @@
-from django.urls import path, register_converter
+from django.urls import include, path, register_converter
 
 from trackers.dashboard.converters import DateConverter
-from trackers.dashboard.views import day, profile
+from trackers.dashboard.views import (
+    account,
+    alerts,
+    day,
+    devices,
+    episodes,
+    goals,
+    insights,
+    timeline,
+    trends,
+    tuning,
+)
 
 register_converter(DateConverter, "date")
 
+device = [
+    path("edit", devices.edit, name="edit-device"),
+    path("token", devices.renew_token, name="renew-token"),
+    path("revoke", devices.revoke, name="revoke-device"),
+    path("readings/new", tuning.add_reading, name="add-reading"),
+    path("readings/<int:entry>/remove", tuning.remove_reading, name="remove-reading"),
+    path("distances/new", tuning.add_distance, name="add-distance"),
+    path("distances/<int:entry>/remove", tuning.remove_distance, name="remove-distance"),
+    path("alarms/new", tuning.edit_alarm, name="add-alarm"),
+    path("alarms/<int:entry>", tuning.edit_alarm, name="edit-alarm"),
+    path("alarms/<int:entry>/remove", tuning.remove_alarm, name="remove-alarm"),
+    path("fit-tests", tuning.start_fit_test, name="start-fit-test"),
+    path("fit-tests/<int:entry>", tuning.fit_test, name="fit-test"),
+]
+
 urlpatterns = [
-    path("", day.today, name="today"),
-    path("day/<date:day>", day.day_page, name="day"),
-    path("settings/profile", profile.profile_page, name="profile"),
+    path("", day.day_page, name="today"),
+    path("day/<date:when>", day.day_page, name="day"),
+    path("day/<date:when>/correct", day.correct, name="correct"),
+    path("day/<date:when>/corrections/<int:pk>/undo", day.undo, name="undo-correction"),
+    path("timeline", timeline.timeline, name="timeline"),
+    path("workouts", episodes.workouts, name="workouts"),
+    path("workouts/<int:key>", episodes.workout, name="workout"),
+    path("workouts/<int:key>/edit", episodes.edit_workout, name="edit-workout"),
+    path("workouts/<int:key>/remove", episodes.delete_workout, name="remove-workout"),
+    path("sleep", episodes.sleeps, name="sleeps"),
+    path("sleep/<int:key>", episodes.sleep, name="sleep"),
+    path("sleep/<int:key>/edit", episodes.edit_sleep, name="edit-sleep"),
+    path("sleep/<int:key>/remove", episodes.delete_sleep, name="remove-sleep"),
+    path("insights", insights.insights, name="insights"),
+    path("insights/<date:when>", insights.insights, name="insights-on"),
+    path("trends", trends.trends_page, name="trends"),
+    path("goals", goals.goals, name="goals"),
+    path("goals/edit", goals.edit_goals, name="edit-goals"),
+    path("weight", goals.weights, name="weights"),
+    path("weight/new", goals.add_weight, name="add-weight"),
+    path("weight/<int:pk>/remove", goals.remove_weight, name="remove-weight"),
+    path("alerts", alerts.inbox, name="alerts"),
+    path("alerts/read", alerts.mark_read, name="read-alerts"),
+    path("alerts/rules", alerts.rule_list, name="rules"),
+    path("alerts/rules/<str:name>", alerts.edit_rule, name="edit-rule"),
+    path("alerts/quiet-hours", alerts.quiet_hours, name="quiet-hours"),
+    path("alerts/webhooks/new", alerts.add_webhook, name="add-webhook"),
+    path("alerts/webhooks/<int:pk>/remove", alerts.remove_webhook, name="remove-webhook"),
+    path("devices", devices.devices, name="devices"),
+    path("devices/pair", devices.pair, name="pair"),
+    path("devices/<uuid:pk>", devices.device_page, name="device"),
+    path("devices/<uuid:pk>/", include(device)),
+    path("settings", account.account, name="account"),
+    path("settings/profile", account.profile, name="profile"),
+    path("settings/tokens/new", account.add_token, name="add-token"),
+    path("settings/tokens/<int:pk>/revoke", account.revoke_token, name="revoke-token"),
+    path("settings/delete", account.delete, name="delete-account"),
+    path("", include("trackers.dashboard.friends_urls")),
 ]

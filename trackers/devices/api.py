@@ -14,8 +14,6 @@ from trackers.api.views import OwnedView
 from trackers.devices import pairing
 from trackers.devices.models import Device
 
-MOST_FIXTURES = 32
-
 
 class DeviceSerializer(ModelSerializer[Device]):
     fixtures = serializers.DictField(
@@ -32,11 +30,7 @@ class DeviceSerializer(ModelSerializer[Device]):
         ]  # fmt: skip
 
     def validate_fixtures(self, fixtures: dict[str, str]) -> dict[str, str]:
-        readable = all(0 < len(key) <= 64 and key.isprintable() for key in fixtures)
-        if len(fixtures) > MOST_FIXTURES or not readable:
-            raise serializers.ValidationError(
-                f"Give up to {MOST_FIXTURES} signatures, each of 1 to 64 printable characters."
-            )
+        pairing.check_fixtures(fixtures)
         return fixtures
 
 

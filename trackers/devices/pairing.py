@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from accounts import ownership, tokens
@@ -9,7 +10,16 @@ from accounts.models import User
 from trackers import jobs
 from trackers.devices.models import Device
 
+MOST_FIXTURES = 32
 _AFFECTS_FIGURES = {"placement", "fixtures", "pool_length_m", "metres_per_rotation", "fitted"}
+
+
+def check_fixtures(fixtures: dict[str, str]) -> None:
+    readable = all(0 < len(key) <= 64 and key.isprintable() for key in fixtures)
+    if len(fixtures) > MOST_FIXTURES or not readable:
+        raise ValidationError(
+            f"Give up to {MOST_FIXTURES} signatures, each of 1 to 64 printable characters."
+        )
 
 
 def pair(*, user: User, **details: Any) -> tuple[Device, str]:

@@ -1,51 +1,94 @@
-"""The day page."""
+"""The day page, and corrections to a day."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
-from django.conf import settings
-from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_safe
+from django.urls import reverse
+from django.utils import timezone
 
-from accounts.ownership import person
-from trackers.api.fields import YEARS
-from trackers.dashboard.tiles import day_tiles
-from trackers.devices.models import Block, Device
-from trackers.metrics import days
-from trackers.metrics.models import Day
+from accounts.models import User
+from trackers.alerts import raising
+from trackers.dashboard import pages, tiles
+from trackers.dashboard.forms.corrections import STATEMENTS, WORKOUTS, CorrectionForm
+from trackers.dashboard.pages import action, page
+from trackers.devices.models import Block, Device, moment
+from trackers.metrics import achievements, calendar, corrections, days
+from trackers.metrics.models import Correction, Day
+
+GOALS = ("steps", "floors", "active_minutes")
+OTHERS = ("distance_m", "calories", "sleep_minutes", "heart_rate", "resting_heart_rate", "spo2")
 
 
-@login_required
-@require_safe
-def today(request: HttpRequest) -> HttpResponse:
-    return day_page(request, person(request).profile.today())
+def _open(user: User, when: date) -> tuple[Day, datetime, datetime]:
+    """Find a day, and show its times in the zone where it was lived."""
+    day = days.find(user, when)
+    assert day.start is not None
+    assert day.end is not None
+    timezone.activate(calendar.zone(day.timezone))
+    return day, day.start, day.end
 
 
-@login_required
-@require_safe
-def day_page(request: HttpRequest, day: date) -> HttpResponse:
-    user = person(request)
-    pending = days.pending(user)  # first, so that a page that misses a result still polls for it
-    found, now = days.find(user, day), user.profile.today()
-    assert found.start is not None
-    assert found.end is not None
-    recorded = Day.objects.owned_by(user).filter(figures__recorded_minutes__confidence__gt=0)
+@page
+def day_page(request: HttpRequest, user: User, when: date | None = None) -> HttpResponse:
+    profile, pending = user.profile, days.pending(user)  # first, so that no result slips between
+    day, start, end = _open(user, when or profile.today())
+    recorded = day.figure("recorded_minutes").value
+    with_data = Day.objects.owned_by(user).filter(figures__recorded_minutes__confidence__gt=0)
     blocks = Block.objects.owned_by(user).filter(
-        start__gte=found.start.timestamp(), start__lt=found.end.timestamp()
+        start__gte=start.timestamp(), start__lt=end.timestamp()
     )
-    before, after = day - timedelta(days=1), day + timedelta(days=1)
-    context = {
-        "day": found,
-        "is_today": day == now,
-        "previous": before if before.year in YEARS else None,
-        "next": after if day < now else None,
-        "figures": found.all_figures(),
-        "tiles": day_tiles(found, user.profile),
+    stated = Correction.objects.owned_by(user).filter(start__lt=end, end__gt=start)
+    workouts = day.workouts.order_by("start") if day.pk else ()
+    context = pages.neighbours(day.date, profile.today()) | {
+        "day": day,
+        "is_today": day.date == profile.today(),
+        "recorded": recorded,
+        "goals": [
+            (tile, profile.goals()[tile.key]) for tile in tiles.tiles(GOALS, day.figure, profile)
+        ],
+        "tiles": tiles.tiles(OTHERS, day.figure, profile),
+        "climb": achievements.climb(day.figure("climb_m").value or 0),
+        "workouts": [(each, WORKOUTS[each.label]) for each in workouts],
+        "sleeps": day.sleeps.order_by("start") if day.pk else (),
+        "alerts": raising.inbox(user).filter(date=day.date)[:5],
+        "corrections": [(each, STATEMENTS[each.label]) for each in stated],
         "pending": pending,
-        "failed": blocks.filter(set_aside=True).count(),
-        "latest": recorded.values_list("date", flat=True).first(),
+        "failed": blocks.filter(set_aside=True).count() + day.set_aside,
+        "latest": None
+        if recorded is not None
+        else with_data.values_list("date", flat=True).first(),
         "devices": Device.objects.owned_by(user).exclude(token_fingerprint=None),
-        "server_url": settings.PUBLIC_URL or request.build_absolute_uri("/").rstrip("/"),
     }
     return render(request, "dashboard/day.html", context)
+
+
+@page
+def correct(request: HttpRequest, user: User, when: date) -> HttpResponse:
+    def save(form: CorrectionForm) -> HttpResponse:
+        corrections.correct(user=user, **form.cleaned_data)
+        return pages.done(request, pages.RECOMPUTING, "day", when)
+
+    day, start, _ = _open(user, when)
+    initial = {"label": request.GET.get("label"), "start": start + timedelta(hours=12)}
+    initial["end"] = start + timedelta(hours=13)
+    if initial["label"] == "asleep":
+        initial |= {"start": start - timedelta(hours=1), "end": start + timedelta(hours=7)}
+    for field, key in (("start", "from"), ("end", "to")):
+        if (text := request.GET.get(key, "")).isdecimal() and len(text) <= 10:
+            initial[field] = moment(int(text))
+    return pages.form_page(
+        request,
+        CorrectionForm,
+        save,
+        initial=initial,
+        title="Correct this day",
+        intro=f"The figures follow, and the raw data stays. Times are in {day.timezone}.",
+        back=reverse("day", args=[when]),
+    )
+
+
+@action
+def undo(request: HttpRequest, user: User, when: date, pk: int) -> HttpResponse:
+    corrections.withdraw(correction=pages.own(Correction, user, pk=pk))
+    return pages.done(request, "Undone. The figures are being updated.", "day", when)

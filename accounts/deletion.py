@@ -1,0 +1,34 @@
+"""Remove an account and all that belongs to it."""
+
+from email.parser import BytesHeaderParser
+from pathlib import Path
+
+from allauth.account.models import EmailAddress
+from django.conf import settings
+from django.contrib.admin.models import LogEntry
+from django.contrib.contenttypes.models import ContentType
+from django.db import connection, transaction
+
+from accounts import ownership
+from accounts.models import User
+
+
+def delete_account(*, user: User) -> None:
+    addresses = set(EmailAddress.objects.filter(user=user).values_list("email", flat=True))
+    if connection.vendor == "sqlite":  # or the rows would linger in the file's free pages
+        connection.cursor().execute("PRAGMA secure_delete=ON")
+    with transaction.atomic():
+        ownership.lock(user.pk)
+        about = ContentType.objects.get_for_model(User)
+        LogEntry.objects.filter(content_type=about, object_id=str(user.pk)).delete()
+        user.delete()
+        transaction.on_commit(lambda: _remove_traces(addresses | {user.email}), robust=True)
+
+
+def _remove_traces(addresses: set[str]) -> None:
+    if folder := getattr(settings, "EMAIL_FILE_PATH", None):
+        for path in Path(folder).glob("*.log"):
+            if BytesHeaderParser().parsebytes(path.read_bytes())["To"] in addresses:
+                path.unlink(missing_ok=True)
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+        connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")

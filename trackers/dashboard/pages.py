@@ -1,0 +1,97 @@
+"""What the pages have in common."""
+
+from collections.abc import Callable
+from datetime import date, timedelta
+from functools import wraps
+from typing import Any, TypeVar
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import ValidationError
+from django.core.paginator import Page, Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from accounts.models import User
+from accounts.ownership import person
+from trackers.api.fields import YEARS
+from trackers.dashboard.forms.base import Form
+
+_Form = TypeVar("_Form", bound=Form)
+_Row = TypeVar("_Row")
+RECOMPUTING = "Saved. The figures are being updated."
+
+
+def page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """Require a login, pass the person to the view, and show times in their zone."""
+
+    @wraps(view)
+    def wrapper(request: HttpRequest, **path: Any) -> HttpResponse:
+        user = person(request)
+        with timezone.override(user.profile.zone):
+            return view(request, user, **path)
+
+    return login_required(wrapper)
+
+
+def action(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """A `page` that changes something at the press of a button."""
+    return require_POST(page(view))
+
+
+def own(model: type[_Row], user: User, **lookup: Any) -> _Row:
+    rows: Any = model
+    found: _Row = get_object_or_404(rows.objects.owned_by(user), **lookup)
+    return found
+
+
+def done(request: HttpRequest, message: str, to: str, *arguments: Any) -> HttpResponse:
+    messages.success(request, message)
+    return redirect(to, *arguments)
+
+
+def form_page(
+    request: HttpRequest,
+    form_class: type[_Form],
+    save: Callable[[_Form], HttpResponse],
+    *,
+    initial: dict[str, Any] | None = None,
+    **words: Any,
+) -> HttpResponse:
+    """Show a form until `save` takes it. `words` are its title, intro, button and way back."""
+    data = request.POST if request.method == "POST" else None
+    form = form_class(data, person(request).profile, initial)
+    if form.is_valid():
+        try:
+            return save(form)
+        except ValidationError as error:
+            named = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
+            for field, causes in named.items():
+                form.add_error(field if field in form.fields else None, " ".join(causes))
+    return render(request, "dashboard/form.html", {"form": form, **words})
+
+
+def secret_page(request: HttpRequest, **context: Any) -> HttpResponse:
+    """Show something that can be read only this once."""
+    response = render(request, "dashboard/secret.html", context)
+    response["Cache-Control"] = "no-store"
+    return response
+
+
+def paged(request: HttpRequest, rows: Any, size: int = 20) -> "Page[Any]":
+    return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+def server_url(request: HttpRequest) -> str:
+    return str(settings.PUBLIC_URL or request.build_absolute_uri("/").rstrip("/"))
+
+
+def neighbours(day: date, today: date) -> dict[str, date | None]:
+    before = day - timedelta(days=1)
+    return {
+        "previous": before if before.year in YEARS else None,
+        "next": day + timedelta(days=1) if day < today else None,
+    }

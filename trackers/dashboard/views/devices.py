@@ -1,0 +1,120 @@
+"""Pairing, and each device's page."""
+
+import base64
+import json
+from collections import defaultdict
+from datetime import date, timedelta
+from typing import Any
+from uuid import UUID
+
+import numpy as np
+import qrcode
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from qrcode.image.svg import SvgPathFillImage
+
+from accounts.models import User
+from analytics.arrays import FloatArray
+from trackers.dashboard import pages
+from trackers.dashboard.forms.devices import WEEKDAYS, DeviceForm, PairForm
+from trackers.dashboard.pages import action, page
+from trackers.devices import pairing
+from trackers.devices.models import Device
+from trackers.metrics import calendar
+from trackers.review.models import BlockQuality
+
+QUALITY_DAYS = 14
+
+
+@page
+def devices(request: HttpRequest, user: User) -> HttpResponse:
+    return render(request, "dashboard/devices.html", {"devices": Device.objects.owned_by(user)})
+
+
+def _token_page(request: HttpRequest, device: Device, token: str) -> HttpResponse:
+    url = pages.server_url(request)
+    code = qrcode.make(json.dumps({"url": url, "token": token}), image_factory=SvgPathFillImage)
+    return pages.secret_page(
+        request,
+        title=f"{device.name} is paired",
+        what="Device token",
+        secret=token,
+        qr=base64.b64encode(code.to_string()).decode(),
+        command=f"pulsewell upload RECORDING --url {url} --token {token}",
+        back=reverse("device", args=[device.pk]),
+    )
+
+
+@page
+def pair(request: HttpRequest, user: User) -> HttpResponse:
+    return pages.form_page(
+        request,
+        PairForm,
+        lambda form: _token_page(request, *pairing.pair(user=user, **form.cleaned_data)),
+        initial={"placement": "wrist"},
+        title="Pair a device",
+        button="Pair",
+        back=reverse("devices"),
+    )
+
+
+def _quality(user: User, device: Device) -> list[dict[str, Any]]:
+    """For each recent day, the shares of the time worn: trusted, spoilt by motion, and poor."""
+    zone = user.profile.timezone
+    since = calendar.midnight(user.profile.today() - timedelta(days=QUALITY_DAYS - 1), zone)
+    blocks = BlockQuality.objects.filter(block__device=device, block__start__gte=since)
+    days: defaultdict[date, FloatArray] = defaultdict(lambda: np.zeros(3))
+    for start, *seconds in blocks.values_list("block__start", "trusted_s", "motion_s", "poor_s"):
+        days[calendar.local_date(start, zone)] += seconds
+    return [
+        {"date": day, "shares": (100 * seconds / seconds.sum()).tolist()}
+        for day, seconds in sorted(days.items(), reverse=True)
+        if seconds.any()
+    ]
+
+
+@page
+def device_page(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
+    device = pages.own(Device, user, pk=pk)
+    context = {
+        "device": device,
+        "quality": _quality(user, device),
+        "held": device.epochs.exclude(held="").order_by("-pk").defer("data")[:3],
+        "alarms": [
+            (alarm, ", ".join(WEEKDAYS[day - 1] for day in alarm.weekdays))
+            for alarm in device.alarms.all()
+        ],
+        "fit_test": device.fit_tests.first(),
+    }
+    return render(request, "dashboard/device.html", context)
+
+
+@page
+def edit(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
+    def save(form: DeviceForm) -> HttpResponse:
+        pairing.change(device=device, **form.cleaned_data)
+        return pages.done(request, "Saved.", "device", pk)
+
+    device = pages.own(Device, user, pk=pk)
+    return pages.form_page(
+        request,
+        DeviceForm,
+        save,
+        initial=DeviceForm.values_of(device),
+        title=f"Edit {device.name}",
+        intro="A change of placement recomputes all of its data that named none of its own.",
+        back=reverse("device", args=[pk]),
+    )
+
+
+@action
+def renew_token(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
+    device = pages.own(Device, user, pk=pk)
+    return _token_page(request, device, pairing.renew_token(device=device))
+
+
+@action
+def revoke(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
+    pairing.revoke(device=pages.own(Device, user, pk=pk))
+    return pages.done(request, "It can no longer sync. Its data stays.", "device", pk)

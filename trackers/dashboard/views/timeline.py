@@ -1,0 +1,36 @@
+"""The data behind a timeline chart, at the detail that its zoom needs."""
+
+from django import forms
+from django.http import HttpRequest, HttpResponse, JsonResponse
+
+from accounts.models import User
+from analytics import Span
+from trackers.dashboard import charts
+from trackers.dashboard.pages import page
+from trackers.devices.models import moment
+from trackers.metrics import timelines
+from trackers.metrics.models import Sleep
+
+LONGEST_S = 3 * 86400
+
+
+class Query(forms.Form):
+    view = forms.ChoiceField(choices=[(name, name) for name in charts.VIEWS])
+    start = forms.FloatField(min_value=0, max_value=1e10)
+    end = forms.FloatField(min_value=0, max_value=1e10)
+
+
+@page
+def timeline(request: HttpRequest, user: User) -> HttpResponse:
+    query = Query(request.GET)
+    if not query.is_valid():
+        return JsonResponse(query.errors.get_json_data(), status=400)
+    start = query.cleaned_data["start"]
+    end = min(max(query.cleaned_data["end"], start + 1), start + LONGEST_S)
+    seen = timelines.load(user, start, end, names=charts.SERIES)
+    sleeps = Sleep.objects.owned_by(user).filter(start__lt=moment(end), end__gt=moment(start))
+    stages = [Span(*stage) for sleep in sleeps.order_by("start") for stage in sleep.stages]
+    if seen.sampled:  # the detail follows the part that has data
+        start, end = seen.sampled[0].start, seen.sampled[-1].end
+    rows = charts.rows(query.cleaned_data["view"], seen, stages, (start, end), user.profile)
+    return JsonResponse({"start": start, "end": end, "rows": rows, "doubts": charts.doubts(seen)})
