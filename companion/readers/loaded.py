@@ -1,4 +1,4 @@
-"""What every reader returns."""
+"""A whole recording, in memory."""
 
 from dataclasses import dataclass
 

@@ -1,119 +1,130 @@
 """NumPy's .npz: each channel as NAME, its rate as NAME__hz, and optional JSON as `meta`."""
 
 import json
+import math
 import zipfile
-import zlib
+from collections.abc import Iterator
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
 from tokenize import TokenError
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
-from numpy.lib.npyio import NpzFile
+from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from analytics import Channel, Probe, Recording, SensorSetting
+from analytics import Probe, Recording, SensorSetting
 from analytics.recording import is_analysed
 from companion.errors import ReadError
-from companion.readers.loaded import Loaded
+from companion.readers.members import Member, explained
 from companion.readers.placement import placement_from
+from companion.readers.reading import Reading
+from companion.readers.tracks import Column, EvenTrack
 
+FORMAT = "NumPy .npz"
 RATE = "__hz"
 NAMES = "ppg_green, ppg_red, ppg_ir, accel_x, accel_y, accel_z, pressure or heart_rate"
-DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, TokenError, NotImplementedError, RuntimeError)
+CHUNK_BYTES = 2**23
+MOST_META_BYTES = 2**26  # a day of probes, as four bytes to the character
 
 
-def recognises(head: bytes) -> bool:
-    return head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+def read(reading: Reading, member: Member, archive: zipfile.ZipFile) -> None:
+    with explained(member.name):
+        try:
+            _load(reading, member, archive)
+        except ReadError as error:
+            raise ReadError(f"{member.name}: {error}") from None
+        except (ValueError, TokenError, SyntaxError) as error:
+            raise zipfile.BadZipFile(error) from None
+    reading.formats[member.name] = FORMAT
 
 
-def read(path: Path) -> Loaded:
-    try:
-        with path.open("rb") as stream, NpzFile(stream, allow_pickle=False) as file:
-            return _load(file)
-    except ReadError as error:
-        raise ReadError(f"{path}: {error}") from None
-    except DAMAGE as error:
-        raise ReadError(f"{path} is cut short or damaged ({error}). Copy it again.") from None
-
-
-def _load(file: NpzFile) -> Loaded:
-    members = file.zip.namelist() if file.zip else []
-    if members and not any(name.endswith(".npy") for name in members):
-        raise ReadError("this is a zip archive with no NumPy arrays. Unpack it, and give a .npz.")
-    names = [
-        name
-        for name in file.files
-        if name != "meta" and not name.startswith("truth_") and not name.endswith(RATE)
-    ]
-    channels = {name: _channel(file, name) for name in names if is_analysed(name)}
-    ignored = [name for name in names if name not in channels]
-    if not channels:
+def _load(reading: Reading, member: Member, archive: zipfile.ZipFile) -> None:
+    held = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
+    names = [n for n in held if n != "meta" and not n.startswith("truth_") and not n.endswith(RATE)]
+    ignored = [name for name in names if not is_analysed(name)]
+    if len(ignored) == len(names):
         found = f"only {', '.join(ignored[:8])}" if ignored else "nothing"
         raise ReadError(f"there is no known channel, {found}. Use names such as {NAMES}.")
-    if not any(len(channel.samples) for channel in channels.values()):
+    meta = _meta(archive) if "meta" in held else {}
+    for name in ignored + ["meta"] * (meta is None):
+        reading.ignore(member.name, name)
+    start = _describe(reading, member.name, meta or {})
+    tracks = []
+    for name in filter(is_analysed, names):
+        if name + RATE not in held:
+            raise ReadError(f"{name} has no rate. Add its samples a second as {name}{RATE}.")
+        columns = [Column(name, name, stated=True)]
+        tracks.append(EvenTrack(reading.spool, member.name, columns, _rate(archive, name), start))
+        for chunk in _samples(archive, name):
+            tracks[-1].add(chunk.astype(np.float64)[:, None])
+        member.owner.advance(archive.getinfo(f"{name}.npy").compress_size)
+    if not any(track.blocks for track in tracks):
         raise ReadError("every channel is empty.")
-    meta = _meta(file)
-    if meta is None:
-        ignored.append("meta")
-    return _described(channels, meta or {}, ignored)
+    reading.tracks += tracks
 
 
-def _array(file: NpzFile, name: str) -> NDArray[Any]:
-    try:
-        return np.asarray(file[name])
-    except MemoryError:
-        raise ReadError(f"{name} is too large for memory. Split the recording.") from None
-    except ValueError as error:
-        if "allow_pickle" in str(error):
+def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
+    first = npy.read_magic(stream) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(stream)
+    return shape, dtype
+
+
+def _samples(archive: zipfile.ZipFile, name: str) -> Iterator[NDArray[Any]]:
+    with archive.open(f"{name}.npy") as stream:
+        shape, dtype = _header(stream)
+        if dtype.hasobject:
             raise ReadError(
                 f"{name} holds pickled Python objects, which are unsafe to load. "
                 "Save it as numbers, with NaN for a gap."
-            ) from None
-        raise ReadError(f"{name} is cut short or damaged ({error}). Copy it again.") from None
+            )
+        if dtype.kind not in "iuf":
+            kind = "text" if dtype.kind in "SU" else f"{dtype} values"
+            raise ReadError(f"{name} holds {kind}. Save it as real numbers, with NaN for a gap.")
+        column = len(shape) == 2 and 1 in shape  # as pandas and MATLAB give it
+        if len(shape) != 1 and not column and not name.endswith(RATE):
+            raise ReadError(
+                f"{name} has shape {shape}, not one dimension. "
+                "Give each axis or colour a channel of its own."
+            )
+        left = math.prod(shape)
+        while data := stream.read(CHUNK_BYTES):
+            left -= len(chunk := np.frombuffer(data, dtype))
+            yield chunk
+        if left:
+            raise EOFError(f"{name} is not as long as it says")
 
 
-def _channel(file: NpzFile, name: str) -> Channel:
-    if name + RATE not in file:
-        raise ReadError(f"{name} has no rate. Add its samples a second as {name}{RATE}.")
-    samples, hz = _array(file, name), _array(file, name + RATE)
-    if samples.dtype.kind not in "iuf":
-        kind = "text" if samples.dtype.kind in "SU" else f"{samples.dtype} values"
-        raise ReadError(f"{name} holds {kind}. Save it as real numbers, with NaN for a gap.")
-    if samples.ndim == 2 and 1 in samples.shape:  # a column, as pandas and MATLAB give it
-        samples = samples.ravel()
-    if samples.ndim != 1:
-        raise ReadError(
-            f"{name} has shape {samples.shape}, not one dimension. "
-            "Give each axis or colour a channel of its own."
-        )
-    if hz.size != 1 or hz.dtype.kind not in "iuf" or not 0 < hz.item() < np.inf:
+def _rate(archive: zipfile.ZipFile, name: str) -> float:
+    hz = next(_samples(archive, name + RATE), np.empty(0))
+    if hz.size != 1 or not 0 < hz.item() < np.inf:
         raise ReadError(f"{name}{RATE} must be one positive number: the samples a second.")
-    return Channel(samples, hz.item())
+    return float(hz.item())
 
 
-def _meta(file: NpzFile) -> dict[str, Any] | None:
+def _meta(archive: zipfile.ZipFile) -> dict[str, Any] | None:
     """Return the notes, or None if they are not a JSON object. The samples matter more."""
-    if "meta" not in file:
-        return {}
     try:
-        meta = json.loads(_array(file, "meta").item())
-    except (ValueError, TypeError):
+        with archive.open("meta.npy") as stream:
+            _, dtype = _header(stream)
+            meta = json.loads(np.frombuffer(stream.read(MOST_META_BYTES), dtype).item())
+    except (ValueError, TypeError, RecursionError):
         return None
     return meta if isinstance(meta, dict) else None
 
 
-def _described(channels: dict[str, Channel], meta: dict[str, Any], ignored: list[str]) -> Loaded:
+def _describe(reading: Reading, file: str, meta: dict[str, Any]) -> float | None:
+    """Take down what the notes say, and return the start."""
     start = meta.get("start_unix_s")
     if start is not None and not (type(start) in (int, float) and 0 <= start <= 1e10):
         raise ReadError(f"meta's start_unix_s is {start!r}. Give Unix seconds, not milliseconds.")
     try:
-        settings = [
+        reading.settings = [
             SensorSetting(float(s["t"]), str(s["channel"]), float(s["gain"]), float(s["drive"]))
             for s in meta.get("sensor_settings", ())
         ]
-        probes = [
+        reading.probes = [
             Probe(float(p["t"]), tuple(map(float, p["emitted"])), tuple(map(float, p["detected"])))
             for p in meta.get("skin_probes", ())
         ]
@@ -122,8 +133,8 @@ def _described(channels: dict[str, Channel], meta: dict[str, Any], ignored: list
             "each of meta's sensor_settings needs t, channel, gain and drive, "
             "and each of its skin_probes needs t, emitted and detected."
         ) from None
-    recording = Recording(channels, placement_from(str(meta.get("placement"))), settings, probes)
-    return Loaded(recording, None if start is None else float(start), ignored)
+    reading.placements[file] = placement_from(str(meta.get("placement")))
+    return None if start is None else float(start)
 
 
 def write_npz(path: str | PathLike[str], recording: Recording, start: float | None = None) -> None:

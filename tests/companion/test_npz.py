@@ -89,12 +89,12 @@ def test_what_is_not_a_recording_is_named(path):
         return str(caught.value)
 
     assert "does not exist" in message(path)
-    assert "is a folder" in message(path.parent)
-    path.write_text("time,ppg\n0,1\n")
+    assert "holds no files" in message(path.parent)
+    path.write_bytes(bytes(range(256)))
     assert "not in a format" in message(path)
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("BVP.csv", "1")
-    assert "no NumPy arrays" in message(path)
+        archive.writestr("BVP.csv", "a\n1")
+    assert "no known signal" in message(path)
     np.savez(path, **GREEN)
     path.write_bytes(path.read_bytes()[:2000])
     assert "cut short" in message(path)

@@ -1,0 +1,206 @@
+"""The files within a file, folder or zip archive, each gzipped or not.
+
+Nothing is extracted: members are read as streams, so their names never reach the file system.
+"""
+
+import gzip
+import io
+import os
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from companion.errors import ReadError
+
+MOST_MEMBERS = 1000  # an app writes a few dozen
+MOST_BYTES = 8 * 2**30  # unpacked
+MOST_RATIO = 200  # sensor text packs 3 to 30 times; deflate's own limit is 1032
+RATIO_FREE_BYTES = 64 * 2**20  # so little does no harm, however well it packs
+MOST_DEPTH = 2  # a zip of the zips that an app wrote
+DIRECTORY_BYTES = 2**20  # the index of MOST_MEMBERS members with very long names
+HEAD_BYTES = 2**18
+
+ZIP, GZIP = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"
+DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError)
+UNPACK = "Unpack it yourself, and give the files that matter."
+
+
+@contextmanager
+def explained(name: str) -> Iterator[None]:
+    """Turn a failure to read into a `ReadError`."""
+    try:
+        yield
+    except DAMAGE as error:
+        raise ReadError(f"{name} is cut short or damaged ({error}). Copy it again.") from None
+    except FileNotFoundError:
+        raise ReadError(f"{name} does not exist. Check the path.") from None
+    except OSError as error:
+        raise ReadError(f"{name} cannot be read: {error.strerror or error}.") from None
+
+
+class _Metered(io.RawIOBase):
+    def __init__(self, stream: IO[bytes] | gzip.GzipFile, count: Callable[[int], object]) -> None:
+        self._stream, self._count = stream, count
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._stream.read(len(buffer))
+        buffer[: len(data)] = data
+        self._count(len(data))
+        return len(data)
+
+
+class _Archive(io.BufferedReader):
+    """`zipfile` loads an archive's whole index in one read, before members can be counted."""
+
+    opening = True
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        if self.opening and (size or 0) > DIRECTORY_BYTES:
+            raise ReadError(f"The archive holds more than {MOST_MEMBERS} files. {UNPACK}")
+        return super().read(size)
+
+
+@dataclass(eq=False)
+class Member:
+    name: str  # for people to read, and to tell an app's files apart; never a path to open
+    size: int
+    opener: Callable[[], IO[bytes]]
+    owner: "Members"
+    arrays: zipfile.ZipFile | None = None  # set if this is a NumPy archive
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.name).name.lower().removesuffix(".gz").rsplit(".", 1)[0]
+
+    @property
+    def folder(self) -> str:
+        return str(PurePosixPath(self.name).parent)
+
+    def head(self, size: int = HEAD_BYTES) -> bytes:
+        with self.open(counted=False) as stream:
+            return stream.read(size)
+
+    @contextmanager
+    def open(self, *, counted: bool = True) -> Iterator[IO[bytes]]:
+        with explained(self.name), self.opener() as raw:
+            stream = io.BufferedReader(_Metered(raw, self.owner.advance if counted else int))
+            if stream.peek(2).startswith(GZIP):
+                unpacked = gzip.GzipFile(fileobj=stream)
+                stream = io.BufferedReader(_Metered(unpacked, self.owner.spend if counted else int))
+            yield stream
+
+
+class Members:
+    """Lists what a path holds, and keeps all that is unpacked from it within the limits."""
+
+    def __init__(
+        self, path: Path, name: str, stack: ExitStack, on_progress: Callable[[float], object] | None
+    ) -> None:
+        self.files: list[Member] = []
+        self._name, self._stack, self._on_progress = name, stack, on_progress
+        self._listed = self._unpacked = self._done = self._total = 0
+        with explained(name):
+            found = list(self._on_disk(path))
+        self._packed = sum(member.size for member in found)
+        for member in found:
+            self._add(member, depth=0, prefix=f"{member.name}/" if path.is_dir() else "")
+        self.files.sort(key=lambda member: member.name)
+        self._done, self._total = 0, sum(member.size for member in self.files)
+
+    def advance(self, size: int) -> None:
+        self._done += size
+        if self._on_progress and self._total:
+            self._on_progress(min(1.0, self._done / self._total))
+
+    def spend(self, size: int) -> None:
+        self._unpacked += size
+        if self._unpacked > MOST_BYTES:
+            raise ReadError(f"{self._name} unpacks to over {MOST_BYTES // 2**30} GiB. {UNPACK}")
+        if self._unpacked > max(RATIO_FREE_BYTES, MOST_RATIO * self._packed):
+            raise ReadError(f"{self._name} unpacks to over {MOST_RATIO} times its size. {UNPACK}")
+
+    def _count(self, files: int) -> None:
+        self._listed += files
+        if self._listed > MOST_MEMBERS:
+            raise ReadError(
+                f"{self._name} holds more than {MOST_MEMBERS} files. Give one recording at a time."
+            )
+
+    def _on_disk(self, path: Path) -> Iterator[Member]:
+        if not path.is_dir():
+            size = path.stat().st_size
+            if not path.is_file():
+                raise ReadError(f"{self._name} is a pipe or a device. Save it to a file first.")
+            yield Member(self._name, size, partial(_open, path), self)
+            return
+        for folder, folders, names in os.walk(path):
+            folders[:] = sorted(name for name in folders if not _is_clutter(name))
+            self._count(len(names) + len(folders))
+            for file in (Path(folder, name) for name in sorted(names) if not _is_clutter(name)):
+                if file.is_file():
+                    name = _printable(file.relative_to(path).as_posix())
+                    yield Member(name, file.stat().st_size, partial(_open, file), self)
+
+    def _add(self, member: Member, depth: int, prefix: str) -> None:
+        if not member.head(4).startswith(ZIP):
+            self.files.append(member)
+            return
+        if depth == MOST_DEPTH:
+            raise ReadError(f"{member.name} is an archive {depth + 1} levels deep. {UNPACK}")
+        with explained(member.name):
+            archive = self._unzip(member, depth)
+            entries = archive.infolist()
+            self._count(len(entries))
+            self.spend(sum(entry.file_size for entry in entries))  # zipfile reads no more than this
+        names = [entry.filename for entry in entries]
+        if any(entry.flag_bits & 1 for entry in entries):
+            raise ReadError(f"{member.name} is locked with a password, or damaged. {UNPACK}")
+        if any(e.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for e in entries):
+            raise ReadError(f"{member.name} is packed by a method other than deflate. {UNPACK}")
+        if any(name.endswith(".npy") for name in names):
+            member.arrays = archive
+        if member.arrays or "[Content_Types].xml" in names or "content.xml" in names:
+            self.files.append(member)  # a document that happens to be a zip
+            return
+        for entry in entries:
+            name = _printable(prefix + entry.filename.replace("\\", "/"))
+            if not name.endswith("/") and not any(map(_is_clutter, name.split("/"))):
+                inner = Member(name, entry.file_size, partial(archive.open, entry), self)
+                self._add(inner, depth + 1, f"{name}/")
+
+    def _unzip(self, member: Member, depth: int) -> zipfile.ZipFile:
+        file = self._stack.enter_context(member.opener())
+        if depth or file.read(2) == GZIP:  # a zip is read from its end, which a stream cannot reach
+            file = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            with member.open() as stream:
+                shutil.copyfileobj(stream, file)
+            file.flush()
+        guarded = self._stack.enter_context(_Archive(io.FileIO(file.fileno(), closefd=False)))
+        try:
+            archive = zipfile.ZipFile(guarded)
+        except UnicodeDecodeError as error:
+            raise zipfile.BadZipFile(error) from None
+        guarded.opening = False
+        return self._stack.enter_context(archive)
+
+
+def _open(path: Path) -> IO[bytes]:
+    return path.open("rb")
+
+
+def _is_clutter(name: str) -> bool:
+    return name == "__MACOSX" or (name.startswith(".") and name not in (".", ".."))
+
+
+def _printable(name: str) -> str:
+    return "".join(each if each.isprintable() else "?" for each in name)

@@ -1,0 +1,237 @@
+"""From a column's name, however a vendor has wrapped it, to the channel that it holds."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from companion.readers import units
+from companion.readers.reading import Reading
+from companion.readers.tracks import Column
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+AXES = _set("x y z")
+TIME = _set("time timestamp timestamps datetime elapsed zeit zeitstempel temps tiempo tempo tijd")
+WEAK_TIME = _set("t ts epoch unix utc clock timer stamp uptime")
+ACCEL = _set(
+    "acc accel accl acceleration accelerometer accelerometers accelero beschleunigung aceleracion "
+    "accelerazione aceleracao versnelling gforce"
+)
+GYRO = _set("gyro gyr gyroscope gyroskop angular")
+GRAVITY = _set("gravity grav")
+LINEAR = _set("linear lin lineare lineaire lineal user without dynamic")
+PPG = _set(
+    "ppg pleth plethysmogram plethysmograph plethysmography photoplethysmogram "
+    "photoplethysmography bvp"
+)
+COLOURS = {
+    "green": "green", "grn": "green", "red": "red", "ir": "ir", "infrared": "ir", "infra": "ir",
+    "blue": "blue", "ambient": "ambient", "amb": "ambient",
+}  # fmt: skip
+INITIALS = {"g": "green", "r": "red", "b": "blue"}
+BESIDE_COLOUR = _set("led raw light count counts value signal channel ch adc pd optical sensor")
+PRESSURE = _set("pressure press pres baro barometer barometric druck luftdruck pression presion")
+HEART = _set("hr bpm heartrate herzfrequenz")
+TEMPERATURE = _set("temp temperature")
+# What is said about a signal, or derived from it, or measured by another sensor.
+NOT_A_SIGNAL = _set(
+    "abs absolute magnitude norm accuracy quality sqi confidence conf status flag flags valid "
+    "error std sd variance var covariance bias offset gain drive current peak peaks ibi rr ppi "
+    "interval hrv rmssd spo altitude height blood abp systolic diastolic cuff airway magnetometer "
+    "magnetic mag magn magnet compass orientation quaternion euler position velocity location "
+    "zone resting duration delta dt freq frequency range"
+)
+_VOCABULARY = sorted(
+    {*AXES, *TIME, *ACCEL, *GYRO, *GRAVITY, *LINEAR, *PPG, *COLOURS, *PRESSURE, *TEMPERATURE}
+    | _set("total raw rotation rate heart pulse skin uncalibrated unix led ms us ns sensor air"),
+    key=lambda word: (-len(word), word),
+)
+_WORD = re.compile("|".join(_VOCABULARY))
+_BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
+_SHORT = {"a": "acc", "g": "gyro", "w": "gyro", "gf": "acc"}  # before an axis: ax, gy, gFz
+_UNIT_WORDS = {"ms2": "m/s2", "mps2": "m/s2", "m s2": "m/s2", "m s 2": "m/s2", "rad s": "rad/s"}
+_UNIT_WORDS["deg s"] = "deg/s"
+
+
+def plain(text: str) -> str:
+    """Return a name as it is compared: without case, accents, or odd spaces."""
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join("".join(letters).casefold().split())
+
+
+def words(text: str) -> list[str]:
+    found = []
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
+    for word in re.findall(r"[^\W\d_]+|\d+", plain(spaced)):
+        parts = _WORD.findall(word)
+        if word[:-1] in _SHORT and word[-1] in AXES:
+            found += [word[:-1], word[-1]]
+        else:
+            found += parts if "".join(parts) == word else [word]
+    return found
+
+
+def split_unit(label: str) -> tuple[str, str | None]:
+    """Part a name from the unit in its brackets, or at its end."""
+    label = unicodedata.normalize("NFKC", label)[:200]
+    for match in reversed(list(_BRACKETS.finditer(label))):
+        if unit := units.spelled(match[1]):
+            return label[: match.start()] + " " + label[match.end() :], unit
+    for match in re.finditer(r"\s*[\s_/,.:-]\s*|(?<=[a-z])(?=[A-Z])", label):
+        tail = label[match.end() :]
+        unit = _UNIT_WORDS.get(plain(tail).replace("_", " ")) or units.spelled(tail)
+        if match.start() and unit and unit not in ("other", "counts"):
+            return label[: match.start()], unit
+    return label, None
+
+
+def identify(label: str, unit_text: str = "", file: str = "") -> Column | None:
+    """Say what a column holds. `file` is the file's name, which may say what x, y and z are."""
+    name, unit = split_unit(label)
+    unit = units.spelled(unit_text) or unit
+    said = words(name)
+    if set(said) & NOT_A_SIGNAL - ({"velocity"} if "angular" in said else set()):
+        return None
+    if found := _vector(label, said, unit, set(words(file))):
+        return found
+    if channel := _scalar(said, unit, words(label), set(words(file))):
+        if channel == "time" and not units.factor("time", unit):
+            spelt = (units.spelled(word) for word in words(label) if len(word) > 1 or said == ["s"])
+            unit = next((each for each in spelt if each in ("s", "ms", "us", "ns")), None)
+        return Column(label, channel, None if channel.startswith("ppg") else unit)
+    return None
+
+
+def _vector(label: str, said: list[str], unit: str | None, file: set[str]) -> Column | None:
+    axes = [word for word in said if word in AXES]
+    if not axes or set(said) & (TIME | PPG):
+        return None
+    rest = [word for word in said if word not in AXES]
+    own = {"acc"} if rest == ["g", "f"] else set(rest)
+    if len(rest) == 1 and rest[0] in _SHORT:
+        own = {"acc" if units.sensor_of(unit) == "accel" else _SHORT[rest[0]]}
+    hints = set()
+    sensor = _vector_sensor(own)
+    if sensor is None:
+        if file & NOT_A_SIGNAL:
+            return None
+        by_unit = units.sensor_of(unit)
+        sensor = _vector_sensor(file) if len(rest) < 2 else None
+        if sensor is None and by_unit in ("accel", "gyro"):
+            sensor = by_unit
+        elif sensor is None and unit in (None, "counts") and own <= {"axis", "raw", "value"}:
+            sensor, hints = "accel", {"bare"}
+    if sensor is None:
+        return None
+    if (own | file) & LINEAR:
+        hints.add("linear")
+    if (own | file) & {"uncalibrated", "uncal"}:
+        hints.add("uncalibrated")
+    return Column(label, f"{sensor}_{axes[-1]}", unit, hints=frozenset(hints))
+
+
+def _vector_sensor(said: set[str]) -> str | None:
+    if said & GYRO or {"rotation", "rate"} <= said:
+        return "gyro"
+    if said & GRAVITY and not said & {"with", "including", "incl", "without", "no"}:
+        return "gravity"
+    return "accel" if said & ACCEL else None
+
+
+def _scalar(said: list[str], unit: str | None, whole: list[str], file: set[str]) -> str | None:
+    own = {word for word in said if not word.isdigit()}
+    if own <= {"value", "x"} and own:
+        own = file - NOT_A_SIGNAL if own == {"value"} else own
+    if own & TIME or (own and own <= WEAK_TIME | {"local", "s", "ms"} and unit != "C"):
+        return "time"
+    if len(whole) == 1 and units.spelled(whole[0]) in ("s", "ms", "us", "ns"):
+        return "time"
+    if own & {"date", "datum", "fecha"}:
+        return "date"
+    if own & HEART or unit == "bpm" or {"heart", "rate"} <= own or {"pulse", "rate"} <= own:
+        return None if own & {"resp", "respiration", "breathing", "cadence"} else "heart_rate"
+    if own & TEMPERATURE:
+        return "skin_temp" if own & {"skin", "wrist"} else None
+    if own & PRESSURE or units.sensor_of(unit) == "pressure":
+        return None if unit in ("mmHg", "psi") and not own & {"air", "baro"} else "pressure"
+    colour = next((COLOURS[word] for word in said if word in COLOURS), None)
+    if own & PPG or {"pulse", "wave"} <= own or own == {"pulse"}:
+        if "rate" in own:
+            return None
+        initial = next((INITIALS[word] for word in whole[-1:] if word in INITIALS), "green")
+        return f"ppg_{colour or initial}"
+    rest = own - set(COLOURS)
+    wrapped = colour in ("green", "red", "ir") and not rest & {"battery", "voltage", "on"}
+    return f"ppg_{colour}" if colour and (wrapped or rest <= BESIDE_COLOUR - {"light"}) else None
+
+
+def resolve(
+    reading: Reading, labels: Sequence[str], found: Sequence[Column | None]
+) -> list[Column | None]:
+    """Let --map overrule what was found, and number the light paths."""
+    columns = list(found)
+    names = [plain(label) for label in labels]
+    for key, target in reading.options.columns.items():
+        wanted = plain(key)
+        hits = [i for i, name in enumerate(names) if name == wanted]
+        hits = hits or [i for i, name in enumerate(labels) if plain(split_unit(name)[0]) == wanted]
+        if not hits and wanted.isdecimal() and 0 < int(wanted) <= len(labels):
+            hits = [int(wanted) - 1]
+        if target == "ignore":
+            hits += [i for i, c in enumerate(found) if c and wanted in (c.sensor, c.channel)]
+            hits += [
+                i for i, c in enumerate(found) if c and (wanted, c.channel) == ("time", "date")
+            ]
+        if hits:
+            reading.mapped.add(key)
+        for index in hits if target == "ignore" else hits[:1]:
+            old = found[index]
+            unit = old.unit if old else split_unit(labels[index])[1]
+            columns[index] = Column(labels[index], target, unit, stated=True)
+    chosen = {c.channel for c, old in zip(columns, found, strict=True) if c is not old and c}
+    for index, (column, old) in enumerate(zip(columns, found, strict=True)):
+        if column and (column.channel == "ignore" or (column is old and column.channel in chosen)):
+            columns[index] = None
+    return _numbered(columns)
+
+
+def _numbered(columns: list[Column | None]) -> list[Column | None]:
+    taken: Counter[str] = Counter()
+    for index, column in enumerate(columns):
+        if column and column.sensor == "ppg":
+            taken[column.channel] += 1
+            if (path := taken[column.channel]) > 1:
+                columns[index] = replace(column, channel=f"{column.channel}_{path}")
+            if path > 8:  # more than any wearable has, and the wire's channels are limited
+                columns[index] = None
+    return columns
+
+
+def groups(columns: Sequence[Column | None]) -> list[list[int]]:
+    """Return the places of the columns that belong together: the axes of a sensor, or one alone."""
+    found: dict[object, list[int]] = {}
+    for index, column in enumerate(columns):
+        if column is None or column.channel in ("time", "date"):
+            continue
+        key: object = index
+        if column.sensor == "ppg":
+            key = "ppg"
+        elif column.channel[-2:] in ("_x", "_y", "_z"):
+            rest = [word for word in words(split_unit(column.label)[0]) if word not in AXES]
+            key = column.sensor, "" if column.stated else "".join(filter(str.isalpha, rest))
+            while any(
+                (c := columns[i]) and c.channel == column.channel for i in found.get(key, [])
+            ):
+                key = key, "again"
+        found.setdefault(key, []).append(index)
+
+    def order(index: int) -> str:
+        column = columns[index]
+        return column.channel if column else ""
+
+    return [sorted(group, key=order) for group in found.values()]

@@ -1,0 +1,285 @@
+"""The layout of delimited text: its encoding, separator, header, and where its rows begin."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import TYPE_CHECKING
+
+from companion.errors import ReadError
+from companion.readers import names, units
+from companion.readers.members import HEAD_BYTES, Member
+from companion.readers.reading import NoSignalError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+BLOCK_CHARS = 2**22  # parsed, a block takes some ten times this
+SAMPLE_ROWS = 2000
+MOST_PREAMBLE_ROWS = 300
+MOST_COLUMNS = 1000
+SPACES = " "
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)  # fmt: skip
+MISSING = re.compile(r"(?i)|[-+]?(nan|inf(inity)?)|n/?a|null|none|nil|undefined|#.*|[-?.]|--+")
+_VALUE = re.compile(
+    r"(?i)[-+(\N{MINUS SIGN}]?\s?[.,]?\d(?![^\W\d]{5}).*|([a-z]{3,9}\.?,? ){1,2}\d{1,2}\b.*\d\d.*"
+)
+_HEADING = re.compile(r"\d\w*[ _][^\W\d]{3}.*[^\d\s]")  # such as "3A7F_Accel_X"
+
+
+@dataclass(frozen=True)
+class Layout:
+    encoding: str
+    separator: str
+    labels: list[str]  # column numbers, if there is no header
+    units: list[str]
+    has_header: bool
+    preamble: list[str]
+    skipped_lines: int  # before the first row of values
+    sample: list[list[str]]  # the first rows, each as long as `labels`
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.sample if not MISSING.fullmatch(row[column])]
+
+
+def encoding_of(head: bytes) -> str:
+    for mark, encoding in MARKS:
+        if head.startswith(mark):
+            return encoding
+    for side, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[side:2000:2].count(0) > 0.3 * len(head[:2000]) > head[1 - side : 2000 : 2].count(0):
+            return encoding
+    # Digits and separators are the same in every legacy code page, so a wrong one only garbles
+    # names, and in the Western one the signs of units (², °, µ) are where most others have them.
+    text = head[:-4].decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return "cp1252" if broken > sum(not c.isascii() for c in text[:4000]) - broken else "utf-8"
+
+
+def lines_of(head: bytes) -> list[str]:
+    """Return the whole lines at the start of a file."""
+    text = head.decode(encoding_of(head), "replace").replace("\0", "").replace("\ufeff", "")
+    lines = re.split(r"\r\n|\r|\n", text)
+    return lines[:-1] if len(head) == HEAD_BYTES else lines
+
+
+def is_value(cell: str) -> bool:
+    return bool(_VALUE.fullmatch(cell)) and not (_HEADING.fullmatch(cell) and ":" not in cell)
+
+
+def split(line: str, separator: str) -> list[str]:
+    line = line.strip() if separator == SPACES else line
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = [line]
+    cells = [cell.strip()[:200] for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def separator_of(lines: list[str]) -> str:
+    if lines and (stated := re.match(r'(?i)"?sep=(.)', lines[0])):
+        return stated[1]
+    filled = [re.sub(r'"[^"]*"', "q", line) for line in lines[:SAMPLE_ROWS] if line.strip()]
+    body = filled[len(filled) // 2 :]
+    for separator in "\t;|,":
+        if sum(separator in line for line in body) > 0.6 * len(body):
+            first = next(i for i, line in enumerate(filled) if separator in line)
+            # If the line above has as many commas, it is the header, and this is part of a cell.
+            commas = {line.count(",") for line in filled[max(first - 1, 0) : first + 1]}
+            if separator == "," or not first or len(commas) > 1 or commas == {0}:
+                return separator
+    spaced = sum(SPACES in line.strip() for line in body) > 0.6 * len(body)
+    return SPACES if spaced and all(map(is_value, body[len(body) // 2].split())) else ";"
+
+
+def layout_of(member: Member, head: bytes, separator: str | None = None) -> Layout:
+    lines = lines_of(head)[:SAMPLE_ROWS]
+    separator = separator or separator_of(lines)
+    numbered = [(number, split(line, separator)) for number, line in enumerate(lines)]
+    numbered = [(number, row) for number, row in numbered if row]
+    rows = [row for _, row in numbered]
+    first = _first_values(rows)
+    if first is None:
+        reason = "it has no rows of numbers" if rows else "it is empty"
+        raise NoSignalError(member.name, reason, "docs/formats.md lists what can be read.")
+    widths = sorted(len(row) for row in rows[first:])
+    width = widths[len(widths) * 9 // 10]
+    labels, place = _header(rows[:first], width, member.stem)
+    if (
+        separator == ","
+        and width == 2
+        and len(labels) == 1
+        and "," not in lines[numbered[place][0]]
+    ):
+        return layout_of(member, head, ";")  # one column, with decimal commas
+    if max(width, len(labels)) > MOST_COLUMNS:
+        raise NoSignalError(
+            member.name, f"it has over {MOST_COLUMNS} columns", "Put a sample a row."
+        )
+    room = _header_width(lines[numbered[place][0]], separator)
+    if widths[len(widths) // 2] > room and _score(labels, member.stem):
+        raise ReadError(
+            f"{member.name}: its header names {len(labels)} columns, but line "
+            f"{numbered[first][0] + 1} and those after it have {width}. If commas are both the "
+            "separator and the decimal mark, save it with semicolons; else name every column."
+        )
+    below = rows[place + 1 : first] if labels else []
+    unit_row = max(below, key=lambda row: sum(bool(units.spelled(c)) for c in row), default=[])
+    while labels and first > place + 1 and any(map(is_value, rows[first - 1])):
+        if not is_value(rows[first - 1][0]) and len(rows[first - 1]) < width:
+            break
+        first -= 1  # a row of values with a stray word in it
+    width = max(width, len(labels))
+    named = [label or str(i + 1) for i, label in enumerate(_padded(labels, width))]
+    return Layout(
+        encoding=encoding_of(head),
+        separator=separator,
+        labels=["".join(c if c.isprintable() else " " for c in label) for label in named],
+        units=_padded(unit_row, width),
+        has_header=bool(labels),
+        preamble=lines[: numbered[first][0]],
+        skipped_lines=numbered[first][0],
+        sample=[_padded(row, width) for row in rows[first:] if not row[0].startswith("#")],
+    )
+
+
+def _header_width(line: str, separator: str) -> int:
+    return len(split(line + separator + "end", separator)) - 1
+
+
+def _padded(row: list[str], width: int) -> list[str]:
+    return (row + [""] * width)[:width]
+
+
+def _first_values(rows: list[list[str]]) -> int | None:
+    """Find where the rows begin that have values in the columns where the later rows do."""
+    late = rows[len(rows) // 2 :][:200]
+    width = min(max(map(len, late), default=0), MOST_COLUMNS)
+    numeric = []
+    for column in range(width):
+        cells = [row[column] for row in late if column < len(row)]
+        cells = [cell for cell in cells if not MISSING.fullmatch(cell)]
+        if sum(map(is_value, cells)) >= 0.5 * len(cells) > 0:
+            numeric.append(column)
+
+    def holds_values(row: list[str]) -> bool:
+        cells = [row[i] for i in numeric if i < len(row) and not MISSING.fullmatch(row[i])]
+        if not cells:
+            return bool(numeric) and not row[0].startswith("#") and all(map(MISSING.fullmatch, row))
+        return not row[0].startswith("#") and sum(map(is_value, cells)) > 0.5 * len(cells)
+
+    marks = [holds_values(row) for row in rows[: MOST_PREAMBLE_ROWS + 8]]
+    headings = [
+        i for i, row in enumerate(rows[:MOST_PREAMBLE_ROWS]) if not marks[i] and _score(row)
+    ]
+    for index in range(min(len(marks), MOST_PREAMBLE_ROWS)):
+        ahead = marks[index : index + 8]
+        titled = any(index < i < index + 8 for i in headings) and not any(
+            i < index for i in headings
+        )
+        if marks[index] and sum(ahead) > 0.6 * len(ahead) and not titled:
+            return index
+    return None
+
+
+def _score(row: list[str], file: str = "") -> int:
+    found = (names.identify(cell, file=file) for cell in row[:MOST_COLUMNS] if cell)
+    return len({column.channel for column in found if column})
+
+
+def _header(above: list[list[str]], width: int, file: str) -> tuple[list[str], int]:
+    """Choose the row that names the columns best, alone or under a row of group names."""
+    best: tuple[tuple[bool, int, int], list[str], int] = (False, 0, 0), [], 0
+    for place, row in enumerate(above):
+        row = [row[0].lstrip("#% "), *row[1:]]
+        if re.match(r"(?i)sep=", row[0]):
+            continue
+        only_units = all(units.spelled(cell) or len(cell) < 2 for cell in row) and bool(best[1])
+        options = [row]
+        if place and sum(map(bool, above[place - 1])) > 1 - (not above[place - 1][0]):
+            options.append(_under(above[place - 1], row))
+        for labels in options:
+            fits = len(labels) >= width and not any(map(is_value, row[1:2] if width == 2 else []))
+            named = _score(labels, file) + _score([re.sub(r"(?i)^[xyz]\b", "", c) for c in labels])
+            merit = fits, named, -1 if only_units else place
+            if (fits or len(labels) > width / 2 or named) and (not best[1] or merit > best[0]):
+                best = merit, labels, place
+    if not best[1] and above and len(above[-1]) == 1 and width == 2:
+        return above[-1], len(above) - 1
+    return best[1], best[2]
+
+
+def _under(groups: list[str], row: list[str]) -> list[str]:
+    labels, group = [], ""
+    for upper, lower in zip_longest(groups, row, fillvalue=""):
+        group = upper or group
+        labels.append(f"{group} {lower}".strip())
+    return labels
+
+
+def frames(
+    member: Member, layout: Layout, wanted: list[int], as_text: set[int], decimal: str
+) -> Iterator["pd.DataFrame"]:
+    """Parse the rows a block at a time. One more column than the header has catches overflow."""
+    import pandas as pd  # takes most of a second, which other formats need not wait for
+
+    width, separator = len(layout.labels), layout.separator
+    heading = separator.join(map(str, range(width + 1))) + "\n"
+    for block in _blocks(member, layout):
+        try:
+            frame = pd.read_csv(
+                io.BytesIO((heading + block).encode()),
+                sep=r"\s+" if separator == SPACES else separator,
+                usecols=[*wanted, width],
+                dtype={str(column): object for column in as_text},
+                decimal=decimal if decimal != separator else ".",
+                index_col=False,
+                skipinitialspace=True,
+                keep_default_na=False,
+                na_values=[""],
+                low_memory=False,
+            )
+        except (pd.errors.ParserError, OverflowError) as error:
+            raise ReadError(
+                f"{member.name} cannot be split into cells ({str(error).strip()}). Look for a "
+                "quotation mark that is never closed."
+            ) from None
+        yield frame.rename(columns=int)
+
+
+def _blocks(member: Member, layout: Layout) -> Iterator[str]:
+    with member.open() as stream:
+        text = io.TextIOWrapper(stream, layout.encoding, errors="replace")
+        for _ in range(layout.skipped_lines):
+            text.readline(HEAD_BYTES)
+        while block := text.read(BLOCK_CHARS):
+            block += (rest := text.readline(HEAD_BYTES))
+            if len(rest) == HEAD_BYTES:
+                raise ReadError(f"{member.name} has a line of over {HEAD_BYTES} characters.")
+            for _ in range(100 if block.count('"') % 2 else 0):  # a quoted cell may span lines
+                block += (rest := text.readline(HEAD_BYTES))
+                if rest.count('"') % 2:
+                    break
+            if not block.endswith("\n"):
+                block = _without_cut_row(block, layout.separator)
+            if "#" in block:
+                block = re.sub(r"(?m)^#(?![A-Z/]+[!?0]*[,;\t\n]).*\n?", "", block)
+            yield block.replace("\0", "").replace("\x1a", "")
+
+
+def _without_cut_row(block: str, separator: str) -> str:
+    """Drop a last row that stops short: the logger died within it, maybe within a number."""
+    *before, last = block[-HEAD_BYTES:].split("\n")[-20:]
+    fewest = min((line.count(separator) for line in before[1:] if line.strip()), default=0)
+    cut = last.count(separator) < fewest and separator != SPACES
+    return block[: len(block) - len(last)] if cut else block
