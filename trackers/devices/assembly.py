@@ -12,10 +12,11 @@ from itertools import groupby
 
 import numpy as np
 
-from analytics import Channel, Recording, SensorSetting
-from analytics.recording import is_analysed
+from analytics import Channel, Recording, SensorSetting, Span
+from analytics.day.timeline import during, without
+from analytics.recording import is_analysed, light_path
 from trackers import wire
-from trackers.devices.models import Device
+from trackers.devices.models import Device, Epoch, Mask
 
 # A device stamps an epoch to the nearest sample or clock tick. One that starts this close to the
 # end of the last is its continuation; rounding each on its own would drop or double samples.
@@ -45,13 +46,41 @@ class Stretch:
     end: float
 
 
-def load(device: Device, start: float, end: float) -> list[Placed]:
-    """Read the epochs that count and that overlap a time, in a fixed order."""
+def counted(device: Device, start: float, end: float) -> list[Epoch]:
+    """Return the epochs that count and that overlap a time, in a fixed order."""
     rows = device.epochs.filter(
         held="", start__gt=start - wire.limits.EPOCH_SECONDS - 1, start__lt=end, end__gt=start
     )
-    ordered = sorted(rows, key=lambda row: (row.start, row.digest, row.key))
-    return [Placed(row.start, row.end, row.timezone, row.unpack()) for row in ordered]
+    return sorted(rows, key=lambda row: (row.start, row.digest, row.key))
+
+
+def load(device: Device, start: float, end: float) -> list[Placed]:
+    """Read the epochs that count and that overlap a time, less what a reviewer has excluded."""
+    masks = device.masks.filter(start__lt=end, end__gt=start).order_by("start")
+    spans = [mask.span() for mask in masks]
+    void = [span for span in spans if span.label == Mask.Kind.ALL]
+    placed = []
+    for row in counted(device, start, end):
+        # What is wholly excluded stays packed: it may be the very thing that cannot be read.
+        if without([Span(max(row.start, start), min(row.end, end), "")], void):
+            content = row.unpack()
+            channels = {
+                name: _masked(name, samples, row.start, spans)
+                for name, samples in content.channels.items()
+                if name not in row.left_out
+            }
+            content = replace(content, channels=channels)
+            placed.append(Placed(row.start, row.end, row.timezone, content))
+    return placed
+
+
+def _masked(name: str, piece: wire.Samples, start: float, masks: list[Span]) -> wire.Samples:
+    shows_pulse = name == "heart_rate" or light_path(name) is not None
+    kinds = (Mask.Kind.ALL, Mask.Kind.PULSE) if shows_pulse else (Mask.Kind.ALL,)
+    if not (spans := [span for span in masks if span.label in kinds]):
+        return piece
+    t = start + np.arange(len(piece.samples)) / piece.hz
+    return replace(piece, samples=np.where(during(t, spans), np.nan, piece.samples))
 
 
 def stretches(device: Device, epochs: list[Placed], start: float, end: float) -> Iterator[Stretch]:
@@ -62,11 +91,12 @@ def stretches(device: Device, epochs: list[Placed], start: float, end: float) ->
         first, last = max(reached, run[0].start), min(end, max(each.end for each in run))
         if first < last:
             origin = 60 * math.floor(first / 60)  # so that windows line up from block to block
-            yield Stretch(origin, _recording(run, placement, origin, last), first, last)
+            yield Stretch(origin, recording_of(run, placement, origin, last), first, last)
             reached = last
 
 
-def _recording(epochs: list[Placed], placement: str, origin: float, end: float) -> Recording:
+def recording_of(epochs: list[Placed], placement: str, origin: float, end: float) -> Recording:
+    """Join epochs, which are in order, into a recording from the Unix time `origin` to `end`."""
     pieces: defaultdict[str, list[tuple[float, wire.Samples]]] = defaultdict(list)
     settings, probes = [], []
     for epoch in epochs:

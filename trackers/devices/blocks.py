@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+from django.db.models import QuerySet
+
 from accounts.models import User
 from trackers import jobs
 from trackers.devices.models import BLOCK_S, MARGIN_S, Block, Device, Epoch
@@ -16,14 +18,19 @@ def slots(start: float, end: float) -> range:
 def mark_epochs(device: Device, epochs: Iterable[Epoch]) -> None:
     """Create the blocks that these epochs fall in, and mark all whose margins see them."""
     holding: set[int] = set()
-    seeing: set[int] = set()
+    seen_by: set[int] = set()
     for epoch in epochs:
         holding.update(slots(epoch.start, epoch.end))
-        seeing.update(slots(epoch.start - MARGIN_S, epoch.end + MARGIN_S))
+        seen_by.update(slots(epoch.start - MARGIN_S, epoch.end + MARGIN_S))
     if holding:
         new = [Block(user_id=device.user_id, device=device, start=s) for s in sorted(holding)]
         Block.objects.bulk_create(new, ignore_conflicts=True)
-        jobs.mark_dirty(device.blocks.filter(start__in=seeing))
+        jobs.mark_dirty(device.blocks.filter(start__in=seen_by))
+
+
+def seeing(device: Device, start: float, end: float) -> QuerySet[Block]:
+    """Return a device's blocks that see any of a stretch of time, if only in a margin."""
+    return device.blocks.filter(start__gt=start - BLOCK_S - MARGIN_S, start__lt=end + MARGIN_S)
 
 
 def mark_between(user: User, start: float | None = None, end: float | None = None) -> None:

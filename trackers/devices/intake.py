@@ -1,14 +1,15 @@
 """Store a sync. Whatever the answer calls accepted or a duplicate is on disk by then."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 from django.db import transaction
 
 from accounts import ownership
 from analytics import Recording
 from analytics.recording import is_analysed
-from analytics.units import unit_problems
+from analytics.units import UnitProblem, unit_problems
 from trackers import wire
 from trackers.devices import blocks, clock, messages
 from trackers.devices.models import Device, Epoch, moment
@@ -44,9 +45,11 @@ def receive(*, device: Device, batch: wire.Batch, received_at: float) -> Receipt
                 if not row.held and any(not other.held for other in namesakes.values()):
                     row.held = Epoch.Hold.CONFLICT
                     row.reason = "Its id was already used for an epoch with other samples or times."
+                if not row.held:
+                    _retire_mended(epoch, namesakes.values())
                 namesakes[row.digest] = row
                 new.append(row)
-            if (kept := namesakes[row.digest]).held:
+            if (kept := namesakes[row.digest]).held in Epoch.REFUSED:
                 receipt.rejected.append(wire.Rejection(epoch.id, kept.reason + KEPT))
             else:
                 (receipt.accepted if is_new else receipt.duplicates).append(epoch.id)
@@ -63,9 +66,28 @@ def receive(*, device: Device, batch: wire.Batch, received_at: float) -> Receipt
     return receipt
 
 
-def _prepare(device: Device, epoch: wire.Epoch, batch: wire.Batch) -> Epoch:
+def wrong_units(device: Device, epoch: wire.Epoch) -> list[UnitProblem]:
     channels = {name: samples.channel() for name, samples in epoch.channels.items()}
-    problems = unit_problems(Recording(channels, device.placement_of(epoch)))
+    return unit_problems(Recording(channels, device.placement_of(epoch)))
+
+
+def _retire_mended(mended: wire.Epoch, namesakes: Iterable[Epoch]) -> None:
+    """Stop holding the epochs of which this is the same with its unit or its time put right."""
+    for row in namesakes:
+        if row.pk is None or row.held not in (Epoch.Hold.UNITS, Epoch.Hold.CLOCK):
+            continue
+        try:
+            held = row.unpack()
+        except wire.WireError:
+            continue
+        same_time = row.held == Epoch.Hold.UNITS and held.start == mended.start
+        if same_time or replace(held, start=mended.start).digest() == mended.digest():
+            row.held = Epoch.Hold.REPLACED
+            row.save(update_fields=["held"])
+
+
+def _prepare(device: Device, epoch: wire.Epoch, batch: wire.Batch) -> Epoch:
+    problems = wrong_units(device, epoch)
     data = wire.pack_epoch(epoch)
     return Epoch(
         device=device,

@@ -6,7 +6,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from accounts.ownership import OwnedQuerySet
-from analytics import Calibration
+from analytics import Calibration, Span
 from analytics.recording import PLACEMENTS
 from trackers import wire
 from trackers.jobs import Job
@@ -81,7 +81,10 @@ class Epoch(models.Model):
         CONFLICT = "conflict", "Its id was already used for other samples"
         CLOCK = "clock", "Its time cannot be placed"
         UNITS = "units", "A channel is in the wrong unit"
+        REPLACED = "replaced", "Another version of it counts"
+        DAMAGED = "damaged", "It can no longer be read"
 
+    REFUSED = (Hold.CONFLICT, Hold.CLOCK, Hold.UNITS)  # on arrival, so the tracker is told
     OWNER = "device__user"
 
     device = models.ForeignKey(Device, models.CASCADE, related_name="epochs", db_index=False)
@@ -93,6 +96,7 @@ class Epoch(models.Model):
     timezone = models.CharField(max_length=64, blank=True)  # blank follows the profile
     held = models.CharField(max_length=16, choices=Hold, blank=True)
     reason = models.TextField(blank=True)
+    left_out = models.JSONField(default=list)  # channels that do not count, though the rest does
     received_at = models.DateTimeField(auto_now_add=True)
     size = models.PositiveIntegerField()  # of `data`
     data = models.BinaryField()  # `wire.pack_epoch`; last, so that SQLite reads the rest without it
@@ -115,6 +119,36 @@ class Epoch(models.Model):
         return wire.unpack_epoch(bytes(self.data))
 
 
+class Mask(models.Model):
+    """A reviewer's word on a stretch of one device's time. An input to the figures.
+
+    Unlike the wearer's corrections, it teaches the device nothing.
+    """
+
+    class Kind(models.TextChoices):
+        PULSE = "pulse", "Light and reported heart rate do not count"
+        ALL = "all", "Nothing counts"
+        NOT_WORN = "not_worn", "The device was not worn"
+
+    OWNER = "device__user"
+
+    device = models.ForeignKey(Device, models.CASCADE, related_name="masks", db_index=False)
+    kind = models.CharField(max_length=16, choices=Kind)
+    start = models.FloatField()  # Unix seconds
+    end = models.FloatField()
+
+    objects = OwnedQuerySet.as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["device", "end"], name="mask_by_time")]
+
+    def __str__(self) -> str:
+        return f"Mask from {moment(self.start):%Y-%m-%d %H:%M} UTC"
+
+    def span(self, origin: float = 0.0) -> Span:
+        return Span(self.start - origin, self.end - origin, self.kind)
+
+
 class Block(Job):
     """15 UTC minutes of one device: the unit of analysis."""
 
@@ -128,7 +162,11 @@ class Block(Job):
 
     class Meta(Job.Meta):
         constraints = [models.UniqueConstraint(fields=["device", "start"], name="one_block_a_slot")]
-        indexes = [*Job.Meta.indexes, models.Index(fields=["user", "start"], name="block_by_time")]
+        indexes = [
+            *Job.Meta.indexes,
+            models.Index(fields=["user", "start"], name="block_by_time"),
+            models.Index(fields=["device"], condition=models.Q(set_aside=True), name="block_aside"),
+        ]
 
     def __str__(self) -> str:
         return f"Block at {moment(self.start):%Y-%m-%d %H:%M} UTC"

@@ -11,10 +11,9 @@ from analytics.result import ALGORITHM_VERSION, CORRECTION_LABELS
 from analytics.units import UnitProblem, unit_problems
 from trackers import jobs
 from trackers.devices import assembly
-from trackers.devices.models import MARGIN_S, Block, moment
+from trackers.devices.models import MARGIN_S, Block, Mask, moment
 from trackers.metrics import calendar, calibration, codec, days
 from trackers.metrics.models import BlockResult, Correction
-
 
 # What the apps above this one do with a block, in the transaction that stores its result.
 Follower = Callable[[Block, Timeline], None]
@@ -37,12 +36,14 @@ def _compute(block: Block) -> BlockResult:
     inside = (each for each in epochs if each.start < block.end and each.end > block.start)
     zone = next((each.timezone for each in inside if each.timezone), "")
     wearer = profile.wearer_on(calendar.local_date(block.start, zone or profile.timezone))
-    corrections = list(
+    not_worn = device.masks.filter(kind=Mask.Kind.NOT_WORN, start__lt=end, end__gt=start)
+    stated = (
         Correction.objects.owned_by(block.user)
         .filter(Q(device=None) | Q(device=device), label__in=CORRECTION_LABELS)
         .filter(start__lt=moment(end), end__gt=moment(start))
         .order_by("pk")
     )
+    corrections: list[Mask | Correction] = [*not_worn, *stated]  # the wearer has the last word
 
     parts, notes = [], []
     for stretch in assembly.stretches(device, epochs, start, end):

@@ -1,0 +1,1 @@
+"""The review desk for low-quality data, in the admin."""

@@ -1,0 +1,93 @@
+"""How the workers open and close cases."""
+
+from django.db import transaction
+from django.db.models import F, QuerySet
+
+from accounts import ownership
+from analytics.day.timeline import Timeline
+from trackers.devices.models import BLOCK_S, Block, Device, Epoch
+from trackers.review import cases, quality
+from trackers.review.models import UNDECIDED, BlockQuality, Cause, Ground, State
+
+MOST_AT_ONCE = 2000  # grounds of one device in one scan, which holds its owner's lock
+
+
+def after_block(block: Block, timeline: Timeline) -> None:
+    """Note a block's quality. This runs in the transaction that stores its result."""
+    quality.measure(block, timeline).save()
+    revise_quality(block.device, block.start, block.end)
+    mended = cases.open_grounds(block.device, Cause.FAILURE).filter(start=block.start)
+    cases.revise(block.device, Cause.FAILURE, remove=list(mended))
+    Ground.objects.filter(block=block).update(block=None)
+
+
+def revise_quality(device: Device, start: int, end: int) -> None:
+    """Find the low quality that the blocks from `start` to `end` have a bearing on."""
+    start, end = start - quality.REACH_S, end + quality.REACH_S
+    first, last = start - quality.REACH_S, end + quality.REACH_S
+    stored = BlockQuality.objects.filter(
+        block__device=device, block__start__gte=first, block__start__lt=last
+    )
+    verdicts = quality.by_minute(dict(stored.values_list("block__start", "minutes")))
+    for case in cases.near(device, Cause.QUALITY, first, last).exclude(state__in=UNDECIDED):
+        verdicts |= {t: quality.FINE for t in verdicts if case.start <= t < case.end}
+
+    found = [each for each in quality.sustained(verdicts) if start <= each.start < end]
+    known = cases.open_grounds(device, Cause.QUALITY).filter(start__gte=start, start__lt=end)
+    now, before = (
+        {(each.start, each.end, each.seconds, each.detail): each for each in grounds}
+        for grounds in (found, known)
+    )
+    cases.revise(
+        device,
+        Cause.QUALITY,
+        add=[each for key, each in now.items() if key not in before],
+        remove=[each for key, each in before.items() if key not in now],
+    )
+
+
+def scan() -> None:
+    """Open cases for held epochs and failed blocks, and close those of epochs since mended."""
+    devices = {
+        *_unseen_epochs().values_list("device", flat=True).distinct(),
+        *_unseen_blocks().values_list("device", flat=True).distinct(),
+        *_mended().values_list("case__device", flat=True).distinct(),
+    }
+    for device in Device.objects.filter(pk__in=devices):
+        with transaction.atomic():
+            ownership.lock(device.user_id)
+            scan_device(device)
+
+
+def scan_device(device: Device) -> None:
+    for cause in Epoch.REFUSED:
+        held = _unseen_epochs().filter(device=device, held=cause).defer("data").order_by("start")
+        new = [
+            Ground(epoch=e, start=e.start, end=e.end, seconds=e.end - e.start, detail=e.reason)
+            for e in held[:MOST_AT_ONCE]
+        ]
+        mended = _mended().filter(case__device=device, case__cause=cause)
+        cases.revise(device, cause, add=new, remove=list(mended))
+
+    new = [
+        Ground(block=each, start=each.start, end=each.end, seconds=BLOCK_S, detail=each.error)
+        for each in _unseen_blocks().filter(device=device)[:MOST_AT_ONCE]
+    ]
+    # An undone exclusion leaves grounds for these same blocks, which no longer point at them.
+    starts = {each.start for each in new}
+    stale = [each for each in cases.open_grounds(device, Cause.FAILURE) if each.start in starts]
+    cases.revise(device, Cause.FAILURE, add=new, remove=stale)
+
+
+def _unseen_epochs() -> QuerySet[Epoch]:
+    # The first condition is that of the index.
+    return Epoch.objects.exclude(held="").filter(held__in=Epoch.REFUSED, ground=None)
+
+
+def _unseen_blocks() -> QuerySet[Block]:
+    return Block.objects.filter(set_aside=True, ground=None)
+
+
+def _mended() -> QuerySet[Ground]:
+    waiting = Ground.objects.filter(case__state=State.OPEN, epoch__isnull=False)
+    return waiting.exclude(epoch__held=F("case__cause"))
