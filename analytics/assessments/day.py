@@ -69,8 +69,8 @@ def assess(
     }
     of_workouts = [
         {f"recovery_{delay}_bpm": fall.figure for delay, fall in each.falls.items()}
-        | workout_zones(around, each.workout.start, each.workout.end, wearer)
-        for each in recoveries
+        | workout_zones(around, session.start, session.end, wearer)
+        for session, each in zip(sessions, recoveries, strict=True)
     ]
     findings = {kind: found[kind].rounded(digits) for kind, digits in KINDS.items()}
     return Assessed(findings, trusted, of_workouts)

@@ -6,7 +6,14 @@ import numpy as np
 
 from analytics.arrays import BoolArray, FloatArray
 from analytics.assessments.finding import Finding, trust_in, withheld
-from analytics.assessments.sampling import at, off_body, ticks, trust_in_total, worn_pulse
+from analytics.assessments.sampling import (
+    at,
+    off_body,
+    taken_off,
+    ticks,
+    trust_in_total,
+    worn_pulse,
+)
 from analytics.day.summary import FLOOR_M
 from analytics.day.timeline import TICK_S, Timeline
 from analytics.energy.body import Body
@@ -16,6 +23,7 @@ from analytics.wearer import Wearer
 SEDENTARY_MET, MODERATE_MET, VIGOROUS_MET = 1.5, 3.0, 6.0  # the usual bands of intensity
 MODERATE_CADENCE = 100.0  # steps a minute; about 3 MET in adults, whatever their stride
 TYPICAL_RESTING_BPM = 65.0
+BY_RHYTHM, BY_PULSE = 0.9, 0.85  # how well each alone tells an active minute from a gentle one
 
 # Half an hour's run earns about 250 points by its METs and 50 by its pulse.
 POINTS_PER_MET_MINUTE = 1.0
@@ -43,23 +51,22 @@ def resting_bpm(resting: Figure) -> float:
 def effort(day: Timeline, wearer: Wearer, resting: Figure) -> Effort:
     recorded = ticks(day.sampled)
     energy = at(day["kcal_per_min"], recorded)
-    energy = energy.where(np.isfinite(energy.value) & ~off_body(day, recorded))
+    energy = energy.where(np.isfinite(energy.value) & ~taken_off(day, recorded))
     if not len(energy):
         return Effort()
-    t, coverage = energy.t, len(energy) / len(recorded)
+    t = energy.t
+    coverage = float(np.sum(~off_body(day, t))) / len(recorded)
     # A MET is a multiple of resting energy, so a guess at the body's size cancels out of it.
     body = Body.of(wearer)
     met = energy.value / body.resting_kcal_per_min
     met_trust = np.minimum(energy.confidence / body.confidence, 1.0)
     cadence = at(day["cadence"], t)
     pulse, measured = worn_pulse(day, t)
-    # That the wearer is active is surer than how much it costs.
-    seen = np.max([met_trust, cadence.confidence * (cadence.value > 0), pulse.confidence], axis=0)
-    sure = surely_worn(day, t) & (
-        (met_trust >= TRUSTED)
-        | (cadence.trusted & (cadence.value > 0))
-        | (pulse.trusted & measured)
-    )
+    # That the wearer is active is surer than how much it costs, and two sensors surer than one.
+    rhythm, beat = cadence.confidence * (cadence.value > 0), pulse.confidence * measured
+    seen = np.maximum(met_trust, 1 - (1 - BY_RHYTHM * rhythm) * (1 - BY_PULSE * beat))
+    best = np.max([met_trust, rhythm, beat], axis=0)
+    sure = _surely_worn(day, t) & (best >= TRUSTED)
 
     minute = (t // 60 - t[0] // 60).astype(np.intp)
     count = np.bincount(minute)[minute]
@@ -95,14 +102,14 @@ def effort(day: Timeline, wearer: Wearer, resting: Figure) -> Effort:
         },
     )
 
-    counted = np.concatenate([sure, sure & pulse.trusted & measured, _sure_of(day, climbs)])
-    backing = np.concatenate([seen, pulse.confidence, climbs.confidence])
+    counted = np.concatenate([sure, sure & (beat >= TRUSTED), _sure_of(day, climbs)])
+    backing = np.concatenate([best, beat, climbs.confidence])
     return Effort(
-        minutes, points, _trusted_part(active, seen, sure), _trusted_part(amounts, backing, counted)
+        minutes, points, _trusted_part(active, best, sure), _trusted_part(amounts, backing, counted)
     )
 
 
-def surely_worn(day: Timeline, t: FloatArray) -> BoolArray:
+def _surely_worn(day: Timeline, t: FloatArray) -> BoolArray:
     worn = at(day["worn"], t)
     return np.asarray(worn.trusted & (worn.value == 1))
 
@@ -123,11 +130,11 @@ def trusted_floors(day: Timeline) -> Figure:
 
 def _climbs(day: Timeline) -> Series:
     rising = day["rise"].where(day["rise"].value > 0)
-    return rising.where(~off_body(day, rising.t))
+    return rising.where(~taken_off(day, rising.t))
 
 
 def _sure_of(day: Timeline, events: Series) -> BoolArray:
-    return (events.confidence >= TRUSTED) & surely_worn(day, events.t)
+    return (events.confidence >= TRUSTED) & _surely_worn(day, events.t)
 
 
 def _trusted_part(amounts: FloatArray, confidence: FloatArray, sure: BoolArray) -> Figure:

@@ -9,7 +9,7 @@ import numpy as np
 from analytics.arrays import FloatArray, IntArray
 from analytics.assessments.effort import resting_bpm
 from analytics.assessments.finding import Finding, trust_in, withheld
-from analytics.assessments.sampling import at, off_body, ticks
+from analytics.assessments.sampling import at, off_body, taken_off, ticks
 from analytics.day.timeline import TICK_S, Timeline, during
 from analytics.energy.body import Body
 from analytics.rolling import ratio
@@ -35,7 +35,7 @@ HUMAN_RANGE = (12.0, 95.0)
 def cardio_fitness(day: Timeline, wearer: Wearer, resting: Figure) -> Finding:
     unsteady = withheld("This needs five minutes of steady walking or running.")
     t = ticks([span for span in day.activities if span.label in ("walk", "run")])
-    t = t[~off_body(day, t) & (at(day["speed"], t).value > 0)]
+    t = t[~taken_off(day, t) & (at(day["speed"], t).value > 0)]
     if not len(t):
         return unsteady
     minute = (t // 60 - t[0] // 60).astype(np.intp)
@@ -54,7 +54,7 @@ def cardio_fitness(day: Timeline, wearer: Wearer, resting: Figure) -> Finding:
     if steady.sum() < FEWEST_MINUTES:
         return unsteady
 
-    pulse = at(day["heart_rate"], t, TICK_S)
+    pulse = at(day["heart_rate"], t, TICK_S).withheld(off_body(day, t))
     sure = pulse.confidence * pulse.trusted
     seen = _means(minute, 1.0 * pulse.trusted, everywhere)
     coverage = float(seen[steady].mean())

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analytics.arrays import BoolArray, FloatArray
+from analytics.day.merge import SELF_PROPELLED
 from analytics.day.timeline import TICK_S, Timeline, during
 from analytics.series import Series, Span
 
@@ -36,6 +37,24 @@ def at(series: Series, t: FloatArray, reach_s: float = TICK_S / 2) -> Series:
 def off_body(timeline: Timeline, t: FloatArray) -> BoolArray:
     """Mark the times known not to be worn. Where no sensor can tell, it may have been."""
     return np.asarray(at(timeline["worn"], t).value == 0)
+
+
+def taken_off(timeline: Timeline, t: FloatArray) -> BoolArray:
+    """Mark the times not worn, less the slips: contact lost for a while in the midst of exercise.
+
+    What the sensor read in a slip is of no use, but the exercise went on, so it may be bridged.
+    """
+    off = off_body(timeline, t)
+    if not off.any():
+        return off
+    worn = timeline["worn"]
+    on_t = worn.t[worn.value == 1]
+    apart_s = np.diff(on_t)
+    before, after = on_t[:-1], on_t[1:]
+    short = (apart_s > TICK_S) & (apart_s <= LONGEST_BRIDGE_S)
+    lapses = [Span(a, b, "lapse") for a, b in zip(before[short], after[short], strict=True)]
+    moving = during(t, (span for span in timeline.activities if span.label in SELF_PROPELLED))
+    return off & ~(during(t, lapses) & moving)
 
 
 def while_worn(timeline: Timeline, name: str, least_confidence: float = 0.0) -> Series:
@@ -70,8 +89,7 @@ def worn_pulse(timeline: Timeline, t: FloatArray) -> tuple[Series, BoolArray]:
     """Return the pulse at each time, with doubtful stretches bridged, and where it was measured."""
     likely = while_worn(timeline, "heart_rate", LIKELY)
     pulse, measured = bridged(likely, t, LONGEST_BRIDGE_S, PULSE_REACH_S)
-    off = off_body(timeline, t)
-    return pulse.withheld(off), measured & ~off
+    return pulse.withheld(taken_off(timeline, t)), measured & ~off_body(timeline, t)
 
 
 def slot_coverage(measured_t: FloatArray, whole_t: FloatArray) -> float:

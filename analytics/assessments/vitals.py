@@ -49,7 +49,7 @@ def nightly(around: Timeline, sleeps: Sequence[Sleep]) -> dict[str, Finding]:
     findings = {}
     for kind, (name, words) in NIGHTLY.items():
         series = while_worn(night, name, LEAST_CONFIDENCE)
-        found = _level(series.where(during(series.t, asleep)), t)
+        found = _level(name, series.where(during(series.t, asleep)), t)
         if not len(night[name]):
             found = withheld(f"Your tracker sent nothing that shows {words} in the night.")
         elif found.value is None:
@@ -67,10 +67,11 @@ def waking(
     t = ticks(still)
     t = t[~during(t, busy)]
 
-    def level(series: Series) -> Finding:
-        return _level(series.where(during(series.t, still) & ~during(series.t, busy)), t)
+    def level(name: str) -> Finding:
+        series = while_worn(day, name, LIKELY)
+        return _level(name, series.where(during(series.t, still) & ~during(series.t, busy)), t)
 
-    return level(while_worn(day, "hrv", LIKELY)), level(while_worn(day, "heart_rate", LIKELY))
+    return level("hrv"), level("heart_rate")
 
 
 def _asleep(sleeps: Sequence[Sleep]) -> list[Span]:
@@ -82,21 +83,23 @@ def _asleep(sleeps: Sequence[Sleep]) -> list[Span]:
     ]
 
 
-def _level(series: Series, t: FloatArray) -> Finding:
+def _level(name: str, series: Series, t: FloatArray) -> Finding:
     """Return the weighted mean of a series that speaks for the times `t`.
 
     Averaging removes the windows' noise but not what they all share, such as a missing
-    calibration. So the mean is as sure as the better half of its windows, and no surer.
+    calibration. So the mean is as sure as the better half of its windows.
     """
     coverage = slot_coverage(series.t, t)
     measured_s = coverage * len(t) * TICK_S
     if measured_s < LEAST_MEASURED_S:
         return withheld("Too little was measured.", coverage)
-    better = np.sort(series.confidence)[len(series) // 2 :]
+    sure = np.sort(series.confidence)[len(series) // 2 :].mean()
+    if name == "hrv":  # most of the doubt about one window is that it holds so few beats
+        sure = 1 - (1 - sure) ** 2
     support = np.interp(measured_s, (LEAST_MEASURED_S, ENOUGH_MEASURED_S), (0.7, 1.0))
     return Finding(
         float(np.average(series.value, weights=series.confidence**2)),
-        float(better.mean() * support) * trust_in(coverage),
+        float(sure * support) * trust_in(coverage),
         coverage,
         details={"measured_minutes": round(measured_s / 60)},
     )

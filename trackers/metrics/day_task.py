@@ -31,6 +31,7 @@ class Outcome:
     local: LocalDay
     around: Timeline  # the day, with the hours on either side
     assessed: Assessed  # before baselines; `day.assessments` has them with
+    sleeps_around: list[nights.Sleep]  # of other days too
 
 
 # What the apps above this one do with a day, in the transaction that stores it.
@@ -72,7 +73,7 @@ def _compute(day: Day) -> Outcome:
         wearer=wearer,
     )
     figures |= assessed.trusted
-    return Outcome(start, end, zone, figures, sleeps, sessions, local, around, assessed)
+    return Outcome(start, end, zone, figures, sleeps, sessions, local, around, assessed, nearby)
 
 
 def _plain(figures: Mapping[str, Figure]) -> dict[str, object]:
