@@ -1,0 +1,1 @@
+"""Friendships, blocks, invitations and what friends may see."""

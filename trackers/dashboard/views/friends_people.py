@@ -1,0 +1,178 @@
+"""Requests, invite links, removing and blocking."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from accounts.friends import access, asking, invites, ties
+from accounts.ownership import person
+from trackers.dashboard.views.friends import posted, require_form_methods
+from trackers.social.links import invite_url
+
+
+class NameForm(forms.Form):
+    name = forms.CharField(
+        label="User name",
+        max_length=254,
+        widget=forms.TextInput(
+            {"autocomplete": "off", "autocapitalize": "none", "spellcheck": "false"}
+        ),
+    )
+
+
+@contextmanager
+def reporting(request: HttpRequest) -> Iterator[None]:
+    """Turn a refusal, or a button on a page that has gone stale, into a message."""
+    try:
+        yield
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+    except Http404:
+        messages.error(request, "That is no longer there, so nothing was changed.")
+
+
+def _people(request: HttpRequest, form: NameForm, **more: Any) -> HttpResponse:
+    user = person(request)
+    context = {
+        "form": form,
+        "friends": access.friends(user),
+        "received": asking.received(user),
+        "sent": asking.sent(user),
+        "invites": invites.open_invites(user),
+        "blocked": ties.blockings(user),
+    }
+    return render(request, "dashboard/friends/people.html", context | more)
+
+
+@login_required
+@require_form_methods
+def people_page(request: HttpRequest) -> HttpResponse:
+    user, form = person(request), NameForm(posted(request))
+    if form.is_valid():
+        try:
+            other = ties.named(form.cleaned_data["name"], asker=user)
+            pending = asking.ask(user=user, other=other)
+        except ValidationError as error:
+            form.add_error("name", error.messages[0])
+        else:
+            done = f"Request sent to {other}." if pending else f"You and {other} are friends."
+            messages.success(request, done)
+            return redirect("people")
+    return _people(request, form)
+
+
+@login_required
+@require_POST
+def accept(request: HttpRequest, pk: int) -> HttpResponse:
+    user = person(request)
+    with reporting(request):
+        other = ties.counterpart(asking.received(user), pk, side="user").user
+        asking.accept(user=user, other=other)
+        messages.success(request, f"You and {other} are friends.")
+    return redirect("friends")
+
+
+@login_required
+@require_POST
+def decline(request: HttpRequest, pk: int) -> HttpResponse:
+    user = person(request)
+    with reporting(request):
+        other = ties.counterpart(asking.received(user), pk, side="user").user
+        asking.decline(user=user, other=other)
+        messages.success(request, f"Declined. {other} is not told.")
+    return redirect("people")
+
+
+@login_required
+@require_POST
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    user = person(request)
+    with reporting(request):
+        other = ties.counterpart(asking.sent(user), pk).other
+        asking.withdraw(user=user, other=other)
+        messages.success(request, f"Your request to {other} is withdrawn.")
+    return redirect("people")
+
+
+@login_required
+@require_POST
+def remove(request: HttpRequest, pk: int) -> HttpResponse:
+    user = person(request)
+    with reporting(request):
+        other = ties.counterpart(access.friendships(user), pk).other
+        ties.remove(user=user, other=other)
+        messages.success(request, f"You and {other} are no longer friends.")
+    return redirect("people")
+
+
+@login_required
+@require_POST
+def block(request: HttpRequest) -> HttpResponse:
+    user, form = person(request), NameForm(request.POST)
+    with reporting(request):
+        if not form.is_valid():
+            raise ValidationError("Give the user name of the person to block.")
+        other = ties.named(form.cleaned_data["name"], asker=user)
+        ties.block(user=user, other=other)
+        messages.success(request, f"{other} is blocked, and is not told.")
+    return redirect("people")
+
+
+@login_required
+@require_POST
+def unblock(request: HttpRequest, pk: int) -> HttpResponse:
+    user = person(request)
+    with reporting(request):
+        other = ties.counterpart(ties.blockings(user), pk).other
+        ties.unblock(user=user, other=other)
+        messages.success(request, f"{other} is unblocked, and can send you a request.")
+    return redirect("people")
+
+
+@login_required
+@require_POST
+@never_cache
+def new_invite(request: HttpRequest) -> HttpResponse:
+    """Show the link in the answer itself: a redirect would have to store it somewhere."""
+    with reporting(request):
+        _, token = invites.issue(user=person(request))
+        return _people(request, NameForm(), link=invite_url(request, token))
+    return redirect("people")
+
+
+@login_required
+@require_POST
+def revoke_invite(request: HttpRequest, pk: int) -> HttpResponse:
+    with reporting(request):
+        invites.revoke(invite=get_object_or_404(invites.open_invites(person(request)), pk=pk))
+        messages.success(request, "The link no longer works.")
+    return redirect("people")
+
+
+@login_required
+@require_form_methods
+def invitation_page(request: HttpRequest, token: str) -> HttpResponse:
+    user, template = person(request), "dashboard/friends/invitation.html"
+    invite = invites.find(token, viewer=user)
+    if invite is None:
+        return render(request, template, {"dead": invites.DEAD}, status=404)
+    if request.method == "POST":
+        with reporting(request):
+            invites.accept(user=user, invite=invite)
+            messages.success(request, f"You and {invite.user} are friends.")
+        return redirect("friends")
+    context = {
+        "inviter": invite.user,
+        "already": ties.are_friends(user, invite.user),
+        "shared": access.labels(access.chosen(access.sharing_of(user))),
+    }
+    return render(request, template, context)

@@ -1,0 +1,1 @@
+"""Friends in the API, the leaderboard and challenges."""

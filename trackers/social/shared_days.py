@@ -1,0 +1,28 @@
+"""A day as a friend sees it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from accounts.friends import access
+from accounts.friends.models import Friendship
+from analytics.series import UNKNOWN, Figure
+from trackers.metrics.models import Day
+
+
+@dataclass(frozen=True)
+class SharedDay:
+    """Holds the shared figures and nothing else: not even the zone, which says where someone is."""
+
+    date: date
+    shares: list[str]
+    figures: dict[str, Figure]
+
+    def figure(self, name: str) -> Figure:
+        return self.figures.get(name, UNKNOWN)
+
+
+def shared_day(friendship: Friendship, day: date) -> SharedDay:
+    """Return the other side's day, given one of `access.friendships(viewer)`."""
+    shares = access.categories(friendship)
+    found = Day.objects.owned_by(friendship.other).filter(date=day).first() or Day()
+    return SharedDay(day, shares, {name: found.figure(name) for name in access.figures(shares)})
