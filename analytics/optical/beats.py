@@ -136,6 +136,7 @@ def _templates(shapes: FloatArray) -> FloatArray:
 def _confidence(likeness: FloatArray, trust: FloatArray, motion: FloatArray) -> FloatArray:
     """A beat is believed if it and its neighbours look alike, or the tracked rate bears it out."""
     around = rolling_mean(likeness, 7)
+    # Even odds at CLEAR, and near certainty from 0.95; a trusted rate is worth 0.07 of likeness.
     by_shape = expit(25 * (around - CLEAR) + 6 * (likeness - CLEAR) + 2 * trust)
     return np.asarray(by_shape * (1 - motion * (1 - trust)))
 

@@ -76,7 +76,8 @@ def light_cues(
 
     barren = ONLY_NOISE * only_noise + STRAY_LIGHT * signs.stray
     barren += LIFELESS * signs.lifeless * (1 - signs.line / 2)
-    fallen = (1 - upstroke) * _fall(light, upstroke * (1 - machine) > 0.5)
+    on_skin = np.maximum(upstroke, tracked * carried) * (1 - machine) > 0.5
+    fallen = (1 - upstroke) * (1 - carried) * _fall(light, on_skin)
     evidence = (1 - machine) * (1 - fallen) * living + (1 - carried) * barren
     evidence += MACHINE * machine + FALLEN * fallen + DIM * signs.dim
     evidence += FLAT * ~_steps(np.logical_or.reduce(light.usable), len(t)).any(axis=1)
