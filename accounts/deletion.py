@@ -1,5 +1,6 @@
 """Remove an account and all that belongs to it."""
 
+import shutil
 from email.parser import BytesHeaderParser
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from django.contrib.contenttypes.models import ContentType
 from django.db import connection, transaction
 
 from accounts import ownership
+from accounts.files import folder_of
 from accounts.models import User
 
 
@@ -21,13 +23,15 @@ def delete_account(*, user: User) -> None:
         ownership.lock(user.pk)
         about = ContentType.objects.get_for_model(User)
         LogEntry.objects.filter(content_type=about, object_id=str(user.pk)).delete()
+        folder = folder_of(user.pk)
         user.delete()
-        transaction.on_commit(lambda: _remove_traces(addresses | {user.email}), robust=True)
+        transaction.on_commit(lambda: _remove_traces(folder, addresses | {user.email}), robust=True)
 
 
-def _remove_traces(addresses: set[str]) -> None:
-    if folder := getattr(settings, "EMAIL_FILE_PATH", None):
-        for path in Path(folder).glob("*.log"):
+def _remove_traces(folder: Path, addresses: set[str]) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    if mail := getattr(settings, "EMAIL_FILE_PATH", None):
+        for path in Path(mail).glob("*.log"):
             if BytesHeaderParser().parsebytes(path.read_bytes())["To"] in addresses:
                 path.unlink(missing_ok=True)
     if connection.vendor == "sqlite" and not connection.in_atomic_block:

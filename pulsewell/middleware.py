@@ -1,7 +1,12 @@
 from collections.abc import Callable
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
+from trackers.api.problems import problem
+from trackers.transfers.files import too_large
+
+FORM_BYTES = 2**20
 CONTENT_SECURITY_POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'"
@@ -18,5 +23,20 @@ def browser_policy(get_response: View) -> View:
         response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
         response.headers.setdefault("Cache-Control", "private, no-cache")
         return response
+
+    return middleware
+
+
+def upload_limit(get_response: View) -> View:
+    """Refuse an oversized form before Django spools it to disk, as it would for anyone."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        declared = request.headers.get("Content-Length", "")
+        if request.content_type == "multipart/form-data" and declared.isdecimal():
+            # The API checks its token before it reads the body.
+            known = request.path.startswith("/api/") or request.user.is_authenticated
+            if int(declared) > FORM_BYTES + (settings.UPLOAD_BYTES if known else 0):
+                return problem(413, too_large())
+        return get_response(request)
 
     return middleware

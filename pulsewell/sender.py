@@ -3,19 +3,33 @@
 import hashlib
 import json
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from accounts import tokens
-from analytics import Recording
 from companion import client
 from pulsewell import state
 from pulsewell.cli.base import err, out, progress_bar
 from trackers import wire
 
 EPOCHS_AT_ONCE = 120
+SAMPLES_AT_ONCE = 2_000_000  # fewer epochs at high rates, to hold memory level
+
+
+def _no_clock() -> Any:
+    """Leave `sent_at` null, so that the server does not shift times by this computer's error."""
+    return None
+
+
+def _some(epochs: Iterator[wire.Epoch]) -> Iterator[wire.Epoch]:
+    samples = 0
+    for epoch in islice(epochs, EPOCHS_AT_ONCE):
+        yield epoch
+        if (samples := samples + epoch.sample_count) > SAMPLES_AT_ONCE:
+            return
 
 
 def _folder(*identity: object) -> Path:
@@ -44,39 +58,51 @@ class Sender:
             device_id, device_token = found.id, client.renew_token(url, token, found.id)
         return cls(url, device_token, _folder(device_id))
 
-    def find_a_time(self, recording: Recording) -> float:
+    def find_a_time(self, fingerprint: str, duration_s: float) -> float:
         """Place a recording that has no time: as late as it fits, and the same place next time."""
-        digest = hashlib.sha256()
-        for name, channel in sorted(recording.channels.items()):
-            digest.update(f"{name} {channel.hz}".encode() + channel.samples.tobytes())
         path = self.folder / "placed.json"
         placed: dict[str, list[float]] = json.loads(path.read_text()) if path.exists() else {}
-        if digest.hexdigest() not in placed:
-            length = recording.duration_s + 60
-            start = time.time() - recording.duration_s
+        if fingerprint not in placed:
+            length = duration_s + 60
+            start = time.time() - duration_s
             for begins, ends in sorted(placed.values(), reverse=True):
                 if start < ends + 60 and start + length > begins:
                     start = begins - length
             start = start // 60 * 60
-            placed[digest.hexdigest()] = [start, start + recording.duration_s]
+            placed[fingerprint] = [start, start + duration_s]
             state.write_private(path, json.dumps(placed))
-        return placed[digest.hexdigest()][0]
+        return placed[fingerprint][0]
 
     def send(self, epochs: Iterable[wire.Epoch], label: str, seconds: float) -> None:
         """Send with a progress bar. Raises `SyncError` if anything was not taken."""
-        queue = client.DiskQueue(self.folder)
-        sync = client.SyncClient(self.url, self.device_token, queue)
-        reports, remaining = [], iter(epochs)
         with progress_bar() as progress:
             bar = progress.add_task(label, total=seconds)
-            while True:
-                some = list(islice(remaining, EPOCHS_AT_ONCE))
-                sync.add(some)
-                reports.append(sync.flush())
-                if len(some) < EPOCHS_AT_ONCE:
-                    break
-                progress.advance(bar, sum(epoch.duration_s for epoch in some))
+
+            def counted() -> Iterator[wire.Epoch]:
+                for epoch in epochs:
+                    yield epoch
+                    progress.advance(bar, epoch.duration_s)
+
+            reports = self.deliver(counted())
             progress.update(bar, completed=seconds)
+        self.tell(reports)
+
+    def deliver(
+        self, epochs: Iterable[wire.Epoch], *, true_times: bool = False
+    ) -> list[client.SyncReport]:
+        """Send a few at a time. With `true_times`, this computer's clock did not stamp them."""
+        link = client.Link(clock=_no_clock) if true_times else client.Link()
+        queue = client.DiskQueue(self.folder / "files" if true_times else self.folder)
+        sync = client.SyncClient(self.url, self.device_token, queue, link=link)
+        reports, remaining = [], iter(epochs)
+        while True:
+            added = sync.add(_some(remaining))
+            reports.append(sync.flush())
+            if not added:
+                return reports
+
+    def tell(self, reports: list[client.SyncReport]) -> None:
+        """Say what became of the epochs. Raises `SyncError` if anything was not taken."""
         accepted = sum(report.accepted for report in reports)
         duplicates = sum(report.duplicates for report in reports)
         out.print(f"Epochs: {accepted} accepted, {duplicates} already there.")

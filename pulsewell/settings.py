@@ -15,6 +15,7 @@ SECRET_KEY = os.environ.get("PULSEWELL_SECRET_KEY") or state.secret_key()
 
 INSTALLED_APPS = [
     "trackers.dashboard",  # first, so that its templates stand in for allauth's
+    "trackers.transfers",
     "trackers.review",
     "trackers.social",
     "trackers.alerts",
@@ -45,6 +46,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "pulsewell.middleware.upload_limit",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
@@ -124,6 +126,8 @@ globals().update(environment.email())
 _host = _public.hostname if _public else "localhost"
 DEFAULT_FROM_EMAIL = os.environ.get("PULSEWELL_EMAIL_FROM") or f"pulsewell@{_host}"
 
+UPLOAD_BYTES = 2**20 * environment.whole_number("PULSEWELL_UPLOAD_MB", default=2048, least=1)
+DATA_UPLOAD_MAX_NUMBER_FILES = 500
 WEBHOOK_NETWORKS = environment.networks("PULSEWELL_WEBHOOK_NETWORKS")
 
 # API

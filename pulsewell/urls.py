@@ -14,6 +14,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("trackers.sensing.urls")),
     path("", include("trackers.alerts.urls")),
     path("", include("trackers.social.urls")),
+    path("", include("trackers.transfers.urls")),
     path("schema", SpectacularAPIView.as_view(), name="schema"),
     path("docs", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
 ]

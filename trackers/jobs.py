@@ -17,6 +17,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from accounts import ownership
+from accounts.models import User
 from trackers import hints
 
 LEASE = timedelta(seconds=30)
@@ -35,6 +36,7 @@ class TryAgainError(Exception):
 class Job(models.Model):
     TASK: ClassVar[str]  # the Celery task that takes this row's id
     DELAY_S: ClassVar[float] = 0  # lets a burst of changes share one run
+    STAGE: ClassVar[int | None] = None  # its place on the way from raw data to figures, if any
     MOST_ATTEMPTS: ClassVar[int] = 5
     FIRST_RETRY: ClassVar[timedelta] = timedelta(seconds=4)  # then doubling
 
@@ -62,6 +64,15 @@ class Job(models.Model):
 
 def kinds() -> list[type[Job]]:
     return [model for model in apps.get_models() if issubclass(model, Job)]
+
+
+def pending(user: User) -> int:
+    """Count the work that a person's figures do not reflect yet."""
+    # In order: a row that finishes between two queries has made the next stage dirty by then.
+    stages = sorted(
+        (job for job in kinds() if job.STAGE is not None), key=lambda job: job.STAGE or 0
+    )
+    return sum(job._default_manager.filter(user=user, dirty=True).count() for job in stages)
 
 
 def mark_dirty(rows: models.QuerySet[_Job]) -> None:
@@ -101,6 +112,13 @@ def run(
     except Exception as error:
         log.exception("%s %s failed on attempt %s", job.__name__, row_id, row.attempts)
         _fail(row, f"{type(error).__name__}: {error}")
+
+
+def renew_lease(row: Job, **changes: Any) -> None:
+    """Keep long work from being taken for abandoned. Raises `TryAgainError` if the row is gone."""
+    until = timezone.now() + LEASE
+    if not row._row().update(leased_until=until, due_at=until, **changes):
+        raise TryAgainError("It was deleted meanwhile.")
 
 
 def _claim(job: type[_Job], row_id: int) -> _Job | None:

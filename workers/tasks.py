@@ -12,7 +12,12 @@ from trackers.metrics.models import Day
 from trackers.review import hooks as review
 from trackers.sensing import hooks as sensing
 from trackers.sensing.tasks import TASKS
+from trackers.transfers import exporting, files, importing
+from trackers.transfers.models import Export, Import
 from workers.app import app
+from workers.reading import read_upload
+
+LONG_S = 6 * 3600  # for a large file, or years of data
 
 
 @app.task(name=Block.TASK)
@@ -30,6 +35,16 @@ def deliver(delivery_id: int) -> None:
     delivery.deliver(delivery_id)
 
 
+@app.task(name=Import.TASK, soft_time_limit=LONG_S, time_limit=LONG_S + 60)
+def import_files(import_id: int) -> None:
+    importing.process_import(import_id, read_upload)
+
+
+@app.task(name=Export.TASK, soft_time_limit=LONG_S, time_limit=LONG_S + 60)
+def build_archive(export_id: int) -> None:
+    exporting.process_export(export_id)
+
+
 @app.task(name="pulsewell.sweep")
 def sweep() -> None:
     for job in jobs.kinds():
@@ -41,6 +56,7 @@ def timed() -> None:
     timed_alerts.check_all()
     review.scan()
     messages.forget_expired()
+    files.discard_expired()
 
 
 for _name, _function in TASKS.items():

@@ -11,7 +11,7 @@ from companion import client
 from pulsewell.cli.base import err, out, progress_bar
 from pulsewell.demo import cast, scenes
 from pulsewell.demo.cast import Actor
-from trackers.metrics.days import pending
+from trackers.jobs import pending
 
 HISTORY_DAYS = 7
 STRIDE_S = 2 * 3600  # sent in one go
@@ -57,17 +57,20 @@ class Demo:
         lead = FIRST_S // STRIDE_S
         turns = [(n, part) for parts in (first[lead:], *others) for n, part in enumerate(parts)]
         plan = first[:lead] + [part for _, part in sorted(turns, key=lambda turn: turn[0])]
+        if first:  # calibrate first, or the history before it would be analysed twice
+            self._sync(self.actors[0], *scenes.oximeter_time(self.actors[0]))
+            self._wait_for_workers(0)
         with progress_bar() as progress:
             for actor, start, end in progress.track(plan, description="Syncing a week of history"):
-                self._wait_for_workers()
+                self._wait_for_workers(MOST_PENDING)
                 if self._stop.is_set():
                     return
                 self._send(actor, start, end)
         out.print("The history is in. The simulated trackers now sync each minute.")
 
-    def _wait_for_workers(self) -> None:
+    def _wait_for_workers(self, most_pending: int) -> None:
         users = User.objects.filter(username__in=[actor.name for actor in self.actors])
-        while sum(map(pending, users)) > MOST_PENDING and not self._stop.wait(0.25):
+        while sum(map(pending, users)) > most_pending and not self._stop.wait(0.25):
             pass
 
     def _missing(self, actor: Actor) -> Iterator[tuple[int, int]]:
@@ -80,10 +83,13 @@ class Demo:
             yield max(end - STRIDE_S, oldest), end
 
     def _send(self, actor: Actor, start: int, end: int) -> None:
+        self._sync(actor, start, end)
+        actor.since, actor.until = min(actor.since, start), max(actor.until, end)
+        cast.remember(actor)
+
+    def _sync(self, actor: Actor, start: int, end: int) -> None:
         queue = client.DiskQueue(cast.folder() / actor.name)
         battery = round(1 - 0.7 * (time.time() / (5 * 86400) % 1), 2)  # charged every five days
         sync = client.SyncClient(self.url, actor.device_token, queue, battery=battery)
         sync.add(scenes.epochs(actor, start, end))
         sync.flush()
-        actor.since, actor.until = min(actor.since, start), max(actor.until, end)
-        cast.remember(actor)

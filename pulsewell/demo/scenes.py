@@ -13,7 +13,7 @@ from companion.life import Life
 from companion.simulator import MOTION_ONLY, Bout, Tracker
 from pulsewell.demo.cast import ROLES, Actor
 from trackers import wire
-from trackers.devices.models import moment
+from trackers.devices.models import BLOCK_S, MARGIN_S, moment
 from trackers.metrics import calibration, profiles
 from trackers.review import reviewers
 from trackers.social import challenges
@@ -21,11 +21,17 @@ from trackers.social import challenges
 # In minutes of the day before the demo's first run.
 LOOSE_BAND = 600, 626
 RACING_PULSE = 900, 916
-OXIMETER = 180
+OXIMETER = 187
 
 
 def _yesterday(actor: Actor) -> int:
     return actor.life.midnight(actor.life.date_at(actor.created_at) - timedelta(days=1))
+
+
+def oximeter_time(actor: Actor) -> tuple[int, int]:
+    """Return the block in which the oximeter was read, with its margins."""
+    block = (_yesterday(actor) + 60 * OXIMETER) // BLOCK_S * BLOCK_S
+    return block - MARGIN_S, block + BLOCK_S + MARGIN_S
 
 
 def _racing(seed: int, *, seconds: float) -> list[Bout]:

@@ -12,7 +12,7 @@ from accounts.models import User
 from trackers.alerts import raising, rules
 from trackers.alerts.kinds import RULES
 from trackers.alerts.models import Alert, Rule
-from trackers.devices.models import Device
+from trackers.devices.models import UPLOADS, Device
 
 CHARGED = 0.1  # above the threshold; a battery's reading wavers by less
 LONG_GONE = timedelta(days=10)  # beyond any rule's wait, with time for the server to be down
@@ -67,10 +67,11 @@ def _batteries(now: datetime) -> None:
 def _silences(now: datetime) -> None:
     """One alert for a person, when none of their trackers syncs: a spare may lie in a drawer."""
     told = Alert.objects.filter(user=OuterRef("pk"), kind="no_sync").order_by("-start")
+    trackers = Q(devices__token_fingerprint__isnull=False) & ~Q(devices__name=UPLOADS)
     people = (
         User.objects.filter(is_active=True)
         .annotate(
-            last=Max("devices__last_sync_at", filter=Q(devices__token_fingerprint__isnull=False)),
+            last=Max("devices__last_sync_at", filter=trackers),
             hours=_threshold("no_sync", "pk"),
             told=Subquery(told.values("start")[:1]),
         )

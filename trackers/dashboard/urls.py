@@ -10,6 +10,7 @@ from trackers.dashboard.views import (
     goals,
     insights,
     timeline,
+    transfers,
     trends,
     tuning,
 )
@@ -41,6 +42,7 @@ urlpatterns = [
     path("workouts/<int:key>", episodes.workout, name="workout"),
     path("workouts/<int:key>/edit", episodes.edit_workout, name="edit-workout"),
     path("workouts/<int:key>/remove", episodes.delete_workout, name="remove-workout"),
+    path("workouts/<int:key>/tcx", transfers.workout_tcx, name="workout-tcx"),
     path("sleep", episodes.sleeps, name="sleeps"),
     path("sleep/<int:key>", episodes.sleep, name="sleep"),
     path("sleep/<int:key>/edit", episodes.edit_sleep, name="edit-sleep"),
@@ -68,6 +70,12 @@ urlpatterns = [
     path("settings/profile", account.profile, name="profile"),
     path("settings/tokens/new", account.add_token, name="add-token"),
     path("settings/tokens/<int:pk>/revoke", account.revoke_token, name="revoke-token"),
+    path("settings/data", transfers.data, name="data"),
+    path("settings/data/upload", transfers.upload, name="upload"),
+    path("settings/data/uploads/<int:pk>", transfers.retry, name="retry-upload"),
+    path("settings/data/uploads/<int:pk>/remove", transfers.remove, name="remove-upload"),
+    path("settings/data/archives", transfers.start_export, name="start-export"),
+    path("settings/data/archives/<int:pk>", transfers.download, name="download-export"),
     path("settings/delete", account.delete, name="delete-account"),
     path("", include("trackers.dashboard.friends_urls")),
 ]

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from accounts import ownership, tokens
 from accounts.models import User
+from analytics.recording import PLACEMENTS
 from trackers import jobs
 from trackers.devices.models import Device
 
@@ -16,9 +17,11 @@ _AFFECTS_FIGURES = {"placement", "fixtures", "pool_length_m", "metres_per_rotati
 
 def check_fixtures(fixtures: dict[str, str]) -> None:
     readable = all(0 < len(key) <= 64 and key.isprintable() for key in fixtures)
-    if len(fixtures) > MOST_FIXTURES or not readable:
+    placed = all(placement in PLACEMENTS for placement in fixtures.values())
+    if len(fixtures) > MOST_FIXTURES or not (readable and placed):
         raise ValidationError(
-            f"Give up to {MOST_FIXTURES} signatures, each of 1 to 64 printable characters."
+            f"Give up to {MOST_FIXTURES} signatures, each of 1 to 64 printable characters, "
+            "and a placement for each."
         )
 
 

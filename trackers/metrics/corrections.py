@@ -29,15 +29,19 @@ def check_span(start: datetime, end: datetime, longest: timedelta = LONGEST) -> 
 def correct(
     *, user: User, start: datetime, end: datetime, label: str, device: Device | None = None
 ) -> Correction:
-    check_span(start, end, LONGEST_SLEEP if label == "asleep" else LONGEST)
     ownership.lock(user.pk)
     if device is None and label in ("worn", "not_worn"):
         # With only one device it is plain which was meant, and that one can learn from it.
         present = _devices_during(user, start, end)
         device = present[0] if len(present) == 1 else None
-    correction = Correction.objects.create(
-        user=user, start=start, end=end, label=label, device=device
-    )
+    return add(Correction(user=user, start=start, end=end, label=label, device=device))
+
+
+def add(correction: Correction) -> Correction:
+    """Store a correction just as it is. Call it under the owner's lock."""
+    longest = LONGEST_SLEEP if correction.label == "asleep" else LONGEST
+    check_span(correction.start, correction.end, longest)
+    correction.save()
     _recompute(correction)
     return correction
 

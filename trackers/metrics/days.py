@@ -6,7 +6,7 @@ from django.db.models import Q
 
 from accounts.models import Profile, User
 from trackers import jobs
-from trackers.devices.models import Block, moment
+from trackers.devices.models import moment
 from trackers.metrics import calendar
 from trackers.metrics.models import Day
 
@@ -39,10 +39,3 @@ def find(user: User, day: date) -> Day:
         found.start = moment(calendar.midnight(day, found.timezone))
         found.end = moment(calendar.midnight(day + timedelta(days=1), found.timezone))
     return found
-
-
-def pending(user: User) -> int:
-    """Count the work that a person's figures do not reflect yet."""
-    # Blocks first: one that finishes between the two queries has made its day dirty by then.
-    blocks = Block.objects.owned_by(user).filter(dirty=True).count()
-    return blocks + Day.objects.owned_by(user).filter(dirty=True).count()

@@ -35,6 +35,7 @@ class Day(Job):
     """One of a person's local days, all devices merged."""
 
     TASK = "pulsewell.process_day"
+    STAGE = 2
     DELAY_S = 1.0
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, db_index=False)

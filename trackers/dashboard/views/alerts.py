@@ -6,18 +6,18 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from accounts.models import User
+from trackers import jobs
 from trackers.alerts import raising, rules, webhooks
 from trackers.alerts.kinds import RULES
 from trackers.alerts.models import Rule, Webhook
 from trackers.dashboard import pages
 from trackers.dashboard.forms.alerts import QuietHoursForm, RuleForm, WebhookForm
 from trackers.dashboard.pages import action, page
-from trackers.metrics import days
 
 
 @page
 def inbox(request: HttpRequest, user: User) -> HttpResponse:
-    context = {"pending": days.pending(user), "page": pages.paged(request, raising.inbox(user))}
+    context = {"pending": jobs.pending(user), "page": pages.paged(request, raising.inbox(user))}
     return render(request, "dashboard/alerts.html", context)
 
 

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
+from trackers import jobs
 from trackers.alerts import raising
 from trackers.dashboard import pages, tiles
 from trackers.dashboard.forms.corrections import STATEMENTS, WORKOUTS, CorrectionForm
@@ -31,7 +32,7 @@ def _open(user: User, when: date) -> tuple[Day, datetime, datetime]:
 
 @page
 def day_page(request: HttpRequest, user: User, when: date | None = None) -> HttpResponse:
-    profile, pending = user.profile, days.pending(user)  # first, so that no result slips between
+    profile, pending = user.profile, jobs.pending(user)  # first, so that no result slips between
     day, start, end = _open(user, when or profile.today())
     recorded = day.figure("recorded_minutes").value
     with_data = Day.objects.owned_by(user).filter(figures__recorded_minutes__confidence__gt=0)

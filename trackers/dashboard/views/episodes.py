@@ -10,12 +10,13 @@ from django.utils import timezone
 
 from accounts.models import User
 from analytics.assessments.zones import ZONES, zone_floors_bpm
+from trackers import jobs
 from trackers.dashboard import pages, tiles
 from trackers.dashboard.charts import STAGE_LANES
 from trackers.dashboard.forms.corrections import WORKOUTS, TimesForm, WorkoutForm
 from trackers.dashboard.pages import action, page
 from trackers.devices.models import moment
-from trackers.metrics import assessments, calendar, corrections, days
+from trackers.metrics import assessments, calendar, corrections
 from trackers.metrics.models import Episode, Sleep, Workout
 
 _Episode = TypeVar("_Episode", bound=Episode)
@@ -41,7 +42,7 @@ def _open(model: type[_Episode], user: User, key: int) -> _Episode:
 def workouts(request: HttpRequest, user: User) -> HttpResponse:
     found = pages.paged(request, Workout.objects.owned_by(user).select_related("day"))
     rows = [(each, WORKOUTS[each.label], calendar.zone(each.day.timezone)) for each in found]
-    context = {"page": found, "rows": rows, "pending": days.pending(user)}
+    context = {"page": found, "rows": rows, "pending": jobs.pending(user)}
     return render(request, "dashboard/workouts.html", context)
 
 
@@ -97,7 +98,7 @@ def sleeps(request: HttpRequest, user: User) -> HttpResponse:
         "page": found,
         "rows": [(each, calendar.zone(each.day.timezone)) for each in found],
         "today": user.profile.today(),
-        "pending": days.pending(user),
+        "pending": jobs.pending(user),
     }
     return render(request, "dashboard/sleeps.html", context)
 

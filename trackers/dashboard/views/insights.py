@@ -8,6 +8,7 @@ from django.shortcuts import render
 
 from accounts.models import Profile, User
 from analytics.series import Figure
+from trackers import jobs
 from trackers.dashboard import pages, tiles
 from trackers.dashboard.pages import page
 from trackers.metrics import assessments, days
@@ -39,7 +40,7 @@ def _ingredients(score: Assessment, profile: Profile) -> list[tiles.Tile]:
 
 @page
 def insights(request: HttpRequest, user: User, when: date | None = None) -> HttpResponse:
-    profile, pending = user.profile, days.pending(user)
+    profile, pending = user.profile, jobs.pending(user)
     day = days.find(user, when or profile.today())
     found = assessments.of_day(day)
     context = pages.neighbours(day.date, profile.today()) | {

@@ -6,11 +6,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from accounts.models import User
+from trackers import jobs
 from trackers.dashboard import tiles, trends
 from trackers.dashboard.catalogue import CATALOGUE
 from trackers.dashboard.converters import DateConverter
 from trackers.dashboard.pages import page
-from trackers.metrics import days
 
 PERIODS = {"week": 7, "month": 30, "year": 365}
 FIGURES = (*trends.TOTALS, *trends.LEVELS)
@@ -25,7 +25,7 @@ def _last_day(text: str, today: date) -> date:
 
 @page
 def trends_page(request: HttpRequest, user: User) -> HttpResponse:
-    profile, today, pending = user.profile, user.profile.today(), days.pending(user)
+    profile, today, pending = user.profile, user.profile.today(), jobs.pending(user)
     key = next((each for each in FIGURES if each == request.GET.get("figure")), "steps")
     period = next((each for each in PERIODS if each == request.GET.get("period")), "week")
     last, length = _last_day(request.GET.get("end", ""), today), timedelta(days=PERIODS[period])

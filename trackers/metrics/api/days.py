@@ -12,6 +12,7 @@ from rest_framework.views import APIView
 
 from accounts.ownership import person
 from analytics.day.summary import FIGURES
+from trackers import jobs
 from trackers.api.fields import YEARS, ModelSerializer
 from trackers.api.views import OwnedView
 from trackers.metrics import days
@@ -78,4 +79,4 @@ class Status(APIView):
         responses=inline_serializer("Status", {"pending": serializers.IntegerField()}),
     )
     def get(self, request: Request) -> Response:
-        return Response({"pending": days.pending(person(request))})
+        return Response({"pending": jobs.pending(person(request))})

@@ -1,0 +1,154 @@
+"""Build the archive of everything that a person has on the server."""
+
+import base64
+import csv
+import io
+import json
+import tempfile
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import numpy as np
+
+from accounts.friends import access
+from accounts.models import User
+from analytics.day.episode_figures import SLEEP_FIGURES, WORKOUT_FIGURES
+from analytics.day.summary import FIGURES
+from analytics.day.timeline import join
+from analytics.result import ALGORITHM_VERSION
+from trackers import jobs
+from trackers.alerts import raising
+from trackers.alerts.models import Webhook
+from trackers.devices.models import Block, Epoch, moment
+from trackers.metrics import timelines
+from trackers.metrics.api.series import series_document
+from trackers.metrics.models import Assessment, Day, Sleep, Workout
+from trackers.transfers import files, layout
+from trackers.transfers.models import Export
+
+DAY_S = 86400
+# Each table's model, its own columns, and its figures.
+SHEETS: dict[str, tuple[Any, tuple[str, ...], Iterable[str]]] = {
+    "days": (Day, ("date", "timezone", "start", "end"), FIGURES),
+    "workouts": (Workout, ("start", "end", "label", "confidence"), WORKOUT_FIGURES),
+    "sleep": (Sleep, ("start", "end", "onset", "wake_up", "is_nap", "confidence"), SLEEP_FIGURES),
+}
+
+
+def process_export(export_id: int) -> None:
+    def store(export: Export, size: int) -> None:
+        Export.objects.filter(pk=export.pk).update(size=size, progress=1)
+
+    jobs.run(Export, export_id, _build, store)
+
+
+def _build(export: Export) -> int:
+    user, report = export.user, files.progress_of(export)
+    export.folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=export.folder) as scratch:
+        path = Path(scratch) / "archive.zip"
+        with ZipFile(path, "w", ZIP_DEFLATED, compresslevel=3) as archive:
+            manifest = {"format": layout.FORMAT, "version": layout.VERSION}
+            archive.writestr(layout.MANIFEST, _json(manifest | {"algorithm": ALGORITHM_VERSION}))
+            archive.writestr(layout.SETTINGS, _json(_settings(user), indent=1))
+            _write_sheets(archive, user)
+            starts = Epoch.objects.owned_by(user).values_list("start", flat=True)
+            slots = Block.objects.owned_by(user).values_list("start", flat=True)
+            days = sorted({int(t // DAY_S) for rows in (starts, slots) for t in rows.iterator()})
+            for done, day in enumerate(days):
+                _write_raw(archive, user, day * DAY_S)
+                _write_series(archive, user, day * DAY_S)
+                report(done / len(days))
+        path.replace(export.path)
+    return export.path.stat().st_size
+
+
+def _json(document: object, indent: int | None = None) -> str:
+    return json.dumps(document, default=str, indent=indent, ensure_ascii=False)
+
+
+def _settings(user: User) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for name, (model, fields) in layout.TABLES.items():
+        rows = model._default_manager.filter(**{getattr(model, "OWNER", "user"): user})
+        document[name] = list(
+            rows.order_by("created_at" if name == "devices" else "pk").values(*fields)
+        )
+    sharing = access.sharing_of(user)
+    # For the record only: these involve other people or secrets, so no import brings them back.
+    return document | {
+        "account": {"name": user.username, "email": user.email, "joined": user.date_joined},
+        "sharing": {category: getattr(sharing, category) for category in access.CATEGORIES},
+        "friends": [each.other.username for each in access.friendships(user)],
+        "webhooks": list(Webhook.objects.owned_by(user).values("url", "kinds")),
+    }
+
+
+def cell(value: object) -> object:
+    """Keep text from being run as a formula when the file is opened in a spreadsheet."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value
+
+
+def _write_csv(archive: ZipFile, name: str, header: Sequence[str], rows: Iterable[Any]) -> None:
+    with io.TextIOWrapper(archive.open(name, "w"), "utf-8-sig", newline="") as file:
+        csv.writer(file).writerow(header)
+        csv.writer(file).writerows(rows)
+
+
+def _write_sheets(archive: ZipFile, user: User) -> None:
+    for name, (model, columns, figures) in SHEETS.items():
+        header = [*columns, *(f"{each}{part}" for each in figures for part in ("", "_confidence"))]
+        rows = (
+            [cell(getattr(row, column)) for column in columns]
+            + [number for each in figures for number in vars(row.figure(each)).values()]
+            for row in model.objects.owned_by(user).exclude(start=None).order_by("start")
+        )
+        _write_csv(archive, f"{name}.csv", header, rows)
+    stages = Sleep.objects.owned_by(user).order_by("start").values_list("stages", flat=True)
+    spans = ((moment(a), moment(b), *rest) for night in stages for a, b, *rest in night)
+    _write_csv(archive, "sleep_stages.csv", ("start", "end", "stage", "confidence"), spans)
+    findings = ("kind", "value", "confidence", "coverage", "reason", "baseline", "deviation")
+    assessed = Assessment.objects.owned_by(user).order_by("day__date", "kind")
+    alerts = ("start", "end", "kind", "value", "confidence", "text")
+    for name, header, listed in (
+        ("assessments", ["date", *findings], assessed.values_list("day__date", *findings)),
+        ("alerts", [*alerts], raising.inbox(user).order_by("start").values_list(*alerts)),
+    ):
+        _write_csv(archive, f"{name}.csv", header, (map(cell, row) for row in listed))
+
+
+def _write_raw(archive: ZipFile, user: User, start: int) -> None:
+    rows = Epoch.objects.owned_by(user).filter(start__gte=start, start__lt=start + DAY_S)
+    ids = rows.order_by("device", "start", "pk").values_list("device", "pk")
+    for device, group in groupby(ids, lambda row: row[0]):
+        name, pks = f"{layout.RAW}/{device}/{moment(start).date()}.jsonl", [pk for _, pk in group]
+        with archive.open(name, "w", force_zip64=True) as file:
+            for first in range(0, len(pks), 50):
+                for row in rows.filter(pk__in=pks[first : first + 50]).order_by("start", "pk"):
+                    line = {field: getattr(row, field) for field in layout.EPOCH[1]}
+                    line["data"] = base64.b64encode(row.data).decode()
+                    file.write(_json(line).encode() + b"\n")
+
+
+def _write_series(archive: ZipFile, user: User, start: int) -> None:
+    day = join([part for _, part in timelines.slots(user, start, start + DAY_S)])
+    folder = f"series/{moment(start).date()}"
+    for name, series in day.series.items():
+        columns = series_document(name, series)
+        times = np.datetime_as_string(
+            (series.t * 1000).round().astype("datetime64[ms]"), timezone="UTC"
+        )
+        rows = zip(times.tolist(), columns["value"], columns["confidence"], strict=True)
+        _write_csv(archive, f"{folder}/{name}.csv", ("time", name, "confidence"), rows)
+    if day.activities:
+        spans = (
+            (moment(s.start), moment(s.end), s.label, round(s.confidence, 3))
+            for s in day.activities
+        )
+        _write_csv(
+            archive, f"{folder}/activities.csv", ("start", "end", "activity", "confidence"), spans
+        )

@@ -1,0 +1,100 @@
+"""Store what a worker has read from uploaded files."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from accounts import ownership
+from trackers import jobs, wire
+from trackers.devices import intake, pairing
+from trackers.devices.models import UPLOADS, Device, moment
+from trackers.transfers import files, restoring
+from trackers.transfers.models import Import
+
+SAMPLES_AT_ONCE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    report: list[str]
+    problem: str = ""
+
+
+# Reads a recording, given the upload and where it lies. Raises `ValidationError` if it cannot.
+Reader = Callable[[Import, Path], Outcome]
+
+
+def process_import(import_id: int, read: Reader) -> None:
+    def compute(upload: Import) -> Outcome:
+        paths = list(upload.folder.iterdir())
+        path = paths[0] if len(paths) == 1 else upload.folder
+        try:
+            if restoring.is_archive(path):
+                return Outcome(restoring.restore(upload.user, path, files.progress_of(upload)))
+            return read(upload, path)
+        except ValidationError as error:
+            return Outcome([], " ".join(error.messages))
+
+    jobs.run(Import, import_id, compute, _finish)
+
+
+def _finish(upload: Import, outcome: Outcome) -> None:
+    report = [line.replace("\0", "") for line in outcome.report]
+    problem = outcome.problem.replace("\0", "")
+    Import.objects.filter(pk=upload.pk).update(report=report, problem=problem, progress=1)
+    if not problem:
+        files.discard_files(upload)
+
+
+@transaction.atomic
+def _device(upload: Import) -> Device:
+    """Return the device that `pulsewell upload` uses too, so that either finds the other's data."""
+    ownership.lock(upload.user_id)
+    found = Device.objects.owned_by(upload.user).filter(name=UPLOADS).first()
+    return found or pairing.pair(user=upload.user, name=UPLOADS)[0]
+
+
+def place(upload: Import, fingerprint: str, start: float | None, duration_s: float) -> float:
+    """Settle when a recording began. With no time of its own, it goes as late as there is room."""
+    if start is None:
+        earlier = Import.objects.owned_by(upload.user).filter(fingerprint=fingerprint).first()
+        start = earlier.start.timestamp() if earlier and earlier.start else None
+    if start is None:
+        taken = _device(upload).epochs.order_by("start").values_list("start", flat=True)
+        start = (upload.created_at.timestamp() - duration_s) // 60 * 60
+        while clash := taken.filter(start__lt=start + duration_s, end__gt=start - 60).first():
+            start = (clash - duration_s - 60) // 60 * 60
+    Import.objects.filter(pk=upload.pk).update(fingerprint=fingerprint, start=moment(start))
+    return start
+
+
+def in_batches(epochs: Iterable[wire.Epoch]) -> Iterator[list[wire.Epoch]]:
+    batch, samples = [], 0
+    for epoch in epochs:
+        batch.append(epoch)
+        samples += epoch.sample_count
+        if samples >= SAMPLES_AT_ONCE or len(batch) >= wire.limits.EPOCHS // 4:
+            yield batch
+            batch, samples = [], 0
+    if batch:
+        yield batch
+
+
+def store(upload: Import, epochs: Iterable[wire.Epoch], report: list[str]) -> Outcome:
+    """Take epochs in as a sync would."""
+    device, new, known, refused = _device(upload), 0, 0, []
+    for batch in in_batches(epochs):
+        try:  # what the wire would refuse could not be read back
+            checked = [wire.parse_epoch(wire.epoch_document(epoch)) for epoch in batch]
+        except wire.WireError as error:
+            return Outcome(report, str(error))
+        receipt = intake.receive(device=device, batch=wire.Batch(checked), received_at=time.time())
+        new, known = new + len(receipt.accepted), known + len(receipt.duplicates)
+        refused += receipt.rejected
+    summary = f"Epochs: {new} new, {known} already there."
+    problem = f"{len(refused)} epochs were not counted. {refused[0].reason}" if refused else ""
+    return Outcome([*report, summary], problem)
