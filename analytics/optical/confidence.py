@@ -13,6 +13,10 @@ from analytics.optical.cues import Cues
 # Each pair runs from surely a tone to surely not.
 TONE_HARMONIC = (0.25, 0.5)  # the second harmonic's strength over the floor beside it
 TONE_WOBBLE = (0.25, 0.4)  # radians by which phase strays in 8 s; a change of 1 bpm is 0.8
+# A slow line that a limb shares may be pressure on the sensor, as on a handlebar, which no
+# canceller removes. The fitting data hold no cycling, so the network cannot learn this.
+LIMB_LINE = (0.2, 0.4)  # share of the last and next half minute in which the limb has the line
+LIMB_DOUBT = 0.6
 
 _FIRST = np.array([*CUE_WEIGHTS.values(), HIDDEN_BIAS]).T
 _SECOND = np.array(OUTCOME_WEIGHTS)
@@ -21,7 +25,8 @@ _SECOND = np.array(OUTCOME_WEIGHTS)
 def judge(cues: Cues) -> tuple[FloatArray, FloatArray]:
     """Return the probability that there is a pulse, and that the rate is right."""
     right, wrong, _ = outcomes(np.array([cues[name] for name in CUE_WEIGHTS]), _FIRST, _SECOND)
-    return right + wrong, right * (1 - _tonality(cues))
+    limb = np.interp(cues["limb_line"], LIMB_LINE, (0, LIMB_DOUBT))
+    return right + wrong, right * (1 - _tonality(cues)) * (1 - limb)
 
 
 def _tonality(cues: Cues) -> FloatArray:

@@ -6,29 +6,29 @@ averages over a few windows and over about a minute.
 
 import numpy as np
 
-from analytics.arrays import FloatArray
+from analytics.arrays import FloatArray, IntArray
 from analytics.optical import spectra
+from analytics.optical.evidence import PRIOR_SPREAD_BPM, STRIDE_BPM, STRIDE_G
 from analytics.optical.rhythm import Rhythm
 from analytics.optical.scene import TILT, Scene
 from analytics.optical.spectra import BPM, PULSE_BAND, RATES_BPM, TINY
-from analytics.optical.tracker import PRIOR_SPREAD_BPM, Track
+from analytics.optical.tracker import Track
 
 NEAR_S = 5.0
 FAR_S = 20.0
-LINE_BINS = 2  # either side of its centre, a line's main lobe
 OWN_BPM = 11.0  # nearer than this to the pulse or a harmonic, power is no rival's
-RIVAL_BLOCK = 5  # windows
+FLANK_BPM = 13.0  # a line has fallen to the floor this far off; a hump of noise has not
+RIVAL_BLOCK = 5  # windows summed before smoothing, to save time
 
 Cues = dict[str, FloatArray]
 
 
 def read_cues(scene: Scene, rhythm: Rhythm, track: Track) -> Cues:
-    return {
-        **_line_cues(scene, track),
-        **_steadiness_cues(scene, track),
-        **_beat_cues(scene, rhythm, track),
-        **_motion_cues(scene, track),
-    }
+    motion = _motion_cues(scene, track)
+    # In motion the wave's shape is the artefact's, and says nothing of a line found beneath it.
+    still = 1 - motion["moving"]
+    beats = {name: still * cue for name, cue in _beat_cues(scene, rhythm, track).items()}
+    return _line_cues(scene, track) | _steadiness_cues(scene, track) | beats | motion
 
 
 def _near(scene: Scene, values: FloatArray) -> FloatArray:
@@ -48,17 +48,19 @@ def _line_cues(scene: Scene, track: Track) -> Cues:
     line, harmonic = _strength(scene, track.bpm), _strength(scene, 2 * track.bpm)
     halves = np.minimum(_strength(scene, track.bpm / 2), _strength(scene, 1.5 * track.bpm))
     power = spectra.power(scene.cleaned) * TILT
-    share = spectra.around(power, track.bpm, LINE_BINS).sum(axis=0) / (
+    share = spectra.around(power, track.bpm, spectra.LINE_BINS).sum(axis=0) / (
         power[:, PULSE_BAND].sum(axis=1) + TINY
     )
     share = np.minimum(share, 1.0)
     own, second, third = (spectra.around(power, k * track.bpm).max(axis=0) for k in (1, 2, 3))
     # A pulse's harmonics fall away; those of a footfall need not.
     overtones = np.maximum(second * (track.bpm < 180), third * (track.bpm < 120))
+    flanks = np.maximum(*(_strength(scene, track.bpm + side) for side in (-FLANK_BPM, FLANK_BPM)))
     thirds = _strength(scene, track.bpm * 2 / 3) + _strength(scene, track.bpm * 4 / 3)
     return {
         "overtones_far": _far(scene, overtones / (overtones + own + TINY)),
         "between_far": _far(scene, _strength(scene, 1.5 * track.bpm)),
+        "flanks_far": _far(scene, flanks),
         "thirds_far": _far(scene, thirds / 2),
         "line": line,
         "line_near": _near(scene, line),
@@ -130,6 +132,17 @@ def _beat_cues(scene: Scene, rhythm: Rhythm, track: Track) -> Cues:
     }
 
 
+def _limb_line(scene: Scene, bins: IntArray) -> FloatArray:
+    """From 0 to 1: how steadily the accelerometer has a line of its own at the tracked rate."""
+    if scene.movement is None or scene.movement.spectrum is None:
+        return np.zeros(len(bins))
+    flank = round(FLANK_BPM / spectra.BIN_BPM)
+    near = np.maximum(bins + np.array([[-flank], [0], [flank]]), 0)
+    axes = scene.movement.spectrum[:, np.arange(len(bins)), near]
+    below, line, above = spectra.power(axes).sum(axis=0)
+    return _far(scene, 1.0 * (line > np.maximum(2 * (below + above), STRIDE_G**2)))
+
+
 def _motion_cues(scene: Scene, track: Track) -> Cues:
     """Whether movement, seen or unseen, could have made the line."""
     windows, bins = np.arange(len(track.bpm)), spectra.bin_of(track.bpm)
@@ -147,6 +160,7 @@ def _motion_cues(scene: Scene, track: Track) -> Cues:
     # With no accelerometer, a runner's cadence is a fast, clean line on a heaving baseline.
     drift = _far(scene, np.minimum(np.log1p(scene.drift / np.sqrt(kept)), 3))
     fast = np.clip((track.bpm - 110) / 30, 0, 1) * blind
+    slow = np.interp(track.bpm, STRIDE_BPM, (1, 0))
     halves = _far(scene, _strength(scene, track.bpm / 2))
     return {
         "removed_near": _near(scene, removed),
@@ -158,6 +172,9 @@ def _motion_cues(scene: Scene, track: Track) -> Cues:
         "above_expected": np.clip(surprise, 0, 4),
         "below_expected": np.clip(-surprise, 0, 4),
         "slow_in_motion": np.clip(-surprise, 0, 4) * _far(scene, moving),
+        "slow_and_shaken": slow * _far(scene, shaken),
+        "limb_line": slow * _limb_line(scene, bins),
+        "slow_drift": slow * drift,
         "blind_drift": blind * drift,
         "blind_fast": fast,
         "blind_fast_drift": fast * drift,

@@ -1,8 +1,8 @@
 """Take out of the light whatever the accelerometer, or another wavelength, can predict.
 
-All three steps are least-squares noise cancellers (Widrow et al., Proc. IEEE 63:1692, 1975),
-solved afresh for each stretch of time. Unlike a notch at the cadence, a canceller spares a pulse
-that shares the cadence's frequency but not its phase.
+Each `cancel_` step is Widrow's noise canceller, solved by least squares afresh for each stretch
+of time. Unlike a notch at the cadence, a canceller spares a pulse that shares the cadence's
+frequency but not its phase.
 """
 
 from functools import lru_cache
@@ -29,14 +29,13 @@ RHYTHM_RIDGE = 0.2  # more, because each frequency is fitted on fewer data
 JOLT_SAMPLES = 5  # 0.4 s: about the shortest movement of a hand
 JOLT_HOPS = 7  # a median of so many outlasts a jolt of six seconds
 
-COLOUR_SIGMA_S = 4.0
+COLOUR_SIGMA_S = 4.0  # one coefficient needs little data
 MIN_SHARED = 0.2  # a reference that explains less of the green has nothing to remove
 MIN_LEFT = 0.002  # a line weaker than this share of the green is a mismatch of shapes, not a pulse
 MIN_PROMINENCE = 10.0  # over the floor; the highest peak of noise is about 6
 MAX_REFERENCE_SHARE = 0.15  # with more of its power on the pulse, a reference would cancel it
 PULSE_SKEW = 0.6  # a reference that rises this much faster than it falls may be the pulse
 SHARPER = 0.3  # and is, if its skew exceeds by this much that of what it would leave
-LINE_BINS = 2  # either side of a line's centre
 
 
 def cancel_direct(light: FloatArray, accel: FloatArray) -> FloatArray:
@@ -185,6 +184,6 @@ def _prominence(power: FloatArray, bpm: FloatArray) -> FloatArray:
 
 
 def _line_share(power: FloatArray, bpm: FloatArray) -> FloatArray:
-    line = spectra.around(power, bpm, LINE_BINS).sum(axis=0) * bpm
+    line = spectra.around(power, bpm, spectra.LINE_BINS).sum(axis=0) * bpm
     share: FloatArray = line / (power[:, PULSE_BAND] @ spectra.RATES_BPM.astype(np.float32) + TINY)
     return share

@@ -5,12 +5,15 @@ import numpy as np
 from analytics.arrays import FloatArray, IntArray
 from analytics.optical import spectra
 
-QUALITY_SIGMA_S = 5.0
+QUALITY_SIGMA_S = 5.0  # one bad window is no reason to switch
 SWITCH_MARGIN = 1.4  # a rival must be this much better; two equal paths differ by less
 # Red and infrared reach deeper, so they see more of any movement than green and blue do.
 DEEP_COLOURS = ("red", "ir")
 DEEP_WORTH_STILL = 0.6
 DEEP_WORTH_MOVING = 0.3
+# Beside a green line that noise cannot explain, a clearer red one is as likely to be movement.
+CLEAR_GREEN = (11.0, 16.0)  # from weak to clear; the highest peak of noise is about 7
+DEEP_WORTH_BESIDE_CLEAR = 0.1
 MIN_RELATIVE_QUALITY = 0.4  # a poorer path would add more noise than pulse
 
 
@@ -24,8 +27,11 @@ def choose_paths(
     """
     deep = np.isin(colours, DEEP_COLOURS)[:, None]
     worth = DEEP_WORTH_STILL + (DEEP_WORTH_MOVING - DEEP_WORTH_STILL) * movement
+    quality = spectra.smooth(clarity, QUALITY_SIGMA_S, usable) * usable
+    shallow = np.where(deep, 0.0, quality).max(axis=0)
+    worth *= np.interp(shallow, CLEAR_GREEN, (1.0, DEEP_WORTH_BESIDE_CLEAR))
     standing = np.where(deep, worth, 1.0) * usable
-    quality = spectra.smooth(clarity, QUALITY_SIGMA_S, usable) * standing
+    quality *= standing
     serving = _with_hysteresis(quality)
     served = quality[serving, np.arange(len(serving))]
     weight = clarity * standing * (quality >= MIN_RELATIVE_QUALITY * served)

@@ -10,7 +10,6 @@ from analytics.optical.scene import MIN_SEEN, Scene
 from analytics.optical.spectra import PULSE_BAND, TINY, ComplexArray
 from analytics.result import QUALITY_CAUSES
 
-LINE_BINS = 2  # either side of its centre, a line's main lobe
 CLIPPED_SHARE = 0.15  # more than the tips of the beats
 AMBIENT_OVER_SIGNAL = 2.0  # light that varies this much more is never subtracted well
 AMBIENT_OVER_LEVEL = 0.5  # steady light this strong brings its own shot noise
@@ -18,13 +17,13 @@ MOVING = 0.3  # on the scale of `Movement.level`: more than typing
 # Under a snug band the level swings by about 1%; a sensor that lifts or slides swings it by more.
 LOOSE_SWING = (0.02, 0.05)  # when still, and in a gait
 UNSEEN_MOTION_DRIFT = 0.5  # sensor noise moves the baseline less than this share of its own size
-CAUSE_SIGMA_S = 4.0
+CAUSE_SIGMA_S = 4.0  # a movement also spoils the windows beside it
 
 
 def signal_quality(spectrum: ComplexArray, bpm: FloatArray) -> FloatArray:
     """Return the amplitude in the pulse's line over the sum of all amplitudes: Qs."""
     amplitude = np.abs(spectrum)
-    line = spectra.around(amplitude, bpm, LINE_BINS).sum(axis=0, dtype=np.float64)
+    line = spectra.around(amplitude, bpm, spectra.LINE_BINS).sum(axis=0, dtype=np.float64)
     quality: FloatArray = np.minimum(line / (amplitude[:, PULSE_BAND].sum(axis=1) + TINY), 1.0)
     return quality
 

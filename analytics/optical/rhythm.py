@@ -22,7 +22,7 @@ NEARBY = 75  # samples: holds a beat of the slowest pulse
 # Skewness of the slope is 0 for noise and for a tone, and 1 to 2 for a clean resting pulse.
 SKEW_RANGE = (0.45, 0.9)
 SPREAD_RANGE = (0.45, 0.3)  # upstrokes whose steepness varies more than this are not all beats
-SIGMA_S = 5.0
+SIGMA_S = 5.0  # one window holds too few beats to judge their shape
 
 
 @dataclass(frozen=True, eq=False)

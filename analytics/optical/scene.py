@@ -16,7 +16,7 @@ MIN_SEEN = 0.6  # of a window; less holds too few beats of a slow pulse
 MIN_ACCEL_HZ = 6.0  # a slower accelerometer shows that there is movement, but not its rhythm
 MAX_G = 16.0  # the widest range of a wearable accelerometer
 MOVING_G = 0.05  # typing is below this and any gait above
-COLOUR_SIGMA_S = 6.0
+COLOUR_SIGMA_S = 6.0  # bridges the odd window in which the reference was not used
 LEFT_BEHIND = 0.025  # of the power that a canceller removes, about this share escapes it
 DYNAMIC_RANGE = 0.012  # below this share of the strongest line lie that line's own skirts
 # The baseline's drift has power that falls with frequency; this levels it.

@@ -20,12 +20,13 @@ HOP = int(grid.HOP_S * HZ)
 HOPS_A_WINDOW = int(grid.WINDOW_S / grid.HOP_S)
 BIN_BPM = 2.5  # a third of what an 8 s window can resolve
 BPM = np.arange(20.0, 361.0, BIN_BPM)
+LINE_BINS = 2  # either side of its centre, a line's main lobe
 PULSE_BAND = slice(4, 81)
 RATES_BPM = BPM[PULSE_BAND]  # 30 to 220
 FLOOR_SIGMA_BPM = 50.0  # wide enough that a line and its skirts do not lift their own floor
 TINY = 1e-12  # keeps a ratio defined where a signal of about unit size is silent
 
-BAND_HZ = (0.5, 5.5)
+BAND_HZ = (0.5, 5.5)  # from the slowest pulse to just under half of `HZ`
 # Nearly flat: a bell would widen each line, and a pulse beside the cadence would merge with it.
 _TAPER = signal.windows.tukey(HOP * HOPS_A_WINDOW, 0.25)
 _PHASE = 2 * np.pi * np.outer(np.arange(len(_TAPER)) / HZ, BPM / 60)

@@ -4,7 +4,7 @@ python -m benchmarks.fit.pulse_confidence CORPUS
 """
 
 import argparse
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,8 +22,9 @@ from benchmarks.scores.heart_rate import STILL, TOLERANCE_BPM, reference
 
 # How much each window counts. Wrists are what the product is for, and the open sets have few.
 REAL_SETS = {"galaxyppg": 3.0, "welltory": 1.0, "phonecam_hypoxemia": 0.5, "bidmc": 0.5}
-WITH_PULSE, WITHOUT_PULSE = 2600, 700
-PULSELESS_WEIGHT = 2.0
+WITH_PULSE, WITHOUT_PULSE = 2600, 1100
+# A sensor with no pulse is nearly always lying still, and must never be trusted there.
+PULSELESS_WEIGHT_STILL, PULSELESS_WEIGHT_MOVING = 3.0, 0.5
 HIDDEN_UNITS = 8
 DECAY = 1e-3  # strong, since most examples are part simulated and real devices will differ
 FOLDS = 4
@@ -47,6 +48,7 @@ def rows_of(example: Example, source: str, person: str, weight: float) -> Rows:
     assert light is not None
     span = slice(0, light.wave.shape[1] // 50 * 50)
     scene, track, cues = examine(light, grid.acceleration(example.recording), Wearer(), span)
+    del cues["limb_line"]  # a rule weighs it, since these data hold no cycling
     t = grid.window_centres(span.stop)
     nearest = np.abs(example.t[:, None] - t).argmin(axis=0)
     keep = (np.abs(example.t[nearest] - t) <= 1) & (scene.seen > 0)
@@ -69,8 +71,10 @@ def gather(corpus: Corpus) -> list[Rows]:
     for k in range(WITH_PULSE):
         rows.append(rows_of(with_pulse(rng, clean, movements), "mixed", f"mixed {k}", 1.0))
     for k in range(WITHOUT_PULSE):
-        example = without_pulse(rng, movements)
-        rows.append(rows_of(example, "pulseless", f"pulseless {k}", PULSELESS_WEIGHT))
+        found = rows_of(without_pulse(rng, movements), "pulseless", f"pulseless {k}", 1.0)
+        moving = found.cues[:, found.names.index("moving")].sum() > len(found.cues) / 2
+        weight = PULSELESS_WEIGHT_MOVING if moving else PULSELESS_WEIGHT_STILL
+        rows.append(replace(found, weight=weight))
     return rows
 
 

@@ -56,6 +56,9 @@ def with_pulse(rng: Generator, clean: list[Case], movements: list[Case]) -> Exam
     paths = {
         f"ppg_green_{k + 1}": pulse + each + noise * _noise(rng) for k, each in enumerate(artefacts)
     }
+    if size_g > 0.2 and rng.random() < 0.2:  # a hand on a handlebar is pressed more than moved
+        mean = xyz.mean(axis=1, keepdims=True)
+        xyz = mean + (xyz - mean) * rng.uniform(0.04, 0.15) / size_g
     if rng.random() < 0.25:
         deep = artefacts[0] + coupling * np.exp(rng.normal(-2.3, 1)) * _artefact(rng, xyz)
         paths["ppg_ir"] = rng.uniform(0.05, 0.5) * pulse + deep + noise * _noise(rng)
@@ -71,11 +74,13 @@ def without_pulse(rng: Generator, movements: list[Case]) -> Example:
     band = signal.butter(
         rng.integers(1, 6), (low_hz, low_hz + rng.uniform(0.5, 4)), "band", fs=grid.HZ, output="sos"
     )
-    kind = rng.choice(["banded", "plain", "shaken"], p=[0.45, 0.35, 0.2])
+    kind = rng.choice(["banded", "plain", "drifting", "shaken"], p=[0.3, 0.25, 0.3, 0.15])
     for _ in range(rng.choice([1, 1, 1, 2, 3])):
         noise = _noise(rng)
         if kind == "banded":
             noise = _unit(signal.sosfilt(band, rng.normal(size=COUNT))) + 0.1 * rng.random() * noise
+        elif kind == "drifting":
+            noise = _coloured(rng, rng.uniform(1.5, 3.5), knee_hz=0.02)
         elif kind == "shaken":
             noise = _artefact(rng, xyz) + rng.random() * noise
         paths.append(noise)
@@ -90,13 +95,15 @@ def without_pulse(rng: Generator, movements: list[Case]) -> Example:
 def _recording(
     rng: Generator, paths: dict[str, FloatArray], xyz: FloatArray, blind: float
 ) -> Recording:
-    """Sometimes leave out the accelerometer, the DC level, or most of each minute."""
+    """Sometimes leave out the accelerometer, the DC level, or most of the time."""
     level = 0.0 if rng.random() < 0.4 else 1e5
     sampled = np.ones(COUNT, dtype=bool)
-    if rng.random() < 0.2:
+    if rng.random() < 0.25:
         sampled = (T + rng.uniform(0, 60)) % 60 < rng.choice([8.5, 10, 10, 15, 30, 55])
+    if rng.random() < 0.15:  # a short clip
+        xyz = xyz[:, : 50 * rng.integers(5, 20)]
     channels = {
-        name: Channel(np.where(sampled, level - 300 * path, np.nan), grid.HZ)
+        name: Channel(np.where(sampled, level - 300 * path, np.nan)[: xyz.shape[1]], grid.HZ)
         for name, path in paths.items()
     }
     if rng.random() >= blind:
@@ -190,8 +197,8 @@ def _noise(rng: Generator) -> FloatArray:
     return noise
 
 
-def _coloured(rng: Generator, exponent: float) -> FloatArray:
-    hz = np.maximum(np.fft.rfftfreq(COUNT, 1 / grid.HZ), 0.15)
+def _coloured(rng: Generator, exponent: float, knee_hz: float = 0.15) -> FloatArray:
+    hz = np.maximum(np.fft.rfftfreq(COUNT, 1 / grid.HZ), knee_hz)
     return _unit(np.fft.irfft(np.fft.rfft(rng.normal(size=COUNT)) / hz ** (exponent / 2), COUNT))
 
 

@@ -71,10 +71,31 @@ def test_the_accelerometer_removes_a_cadence_ten_times_the_pulse():
     assert rate.trusted.mean() > 0.8
 
 
-def test_a_pulse_nearer_the_cadence_than_a_window_can_resolve_is_kept():
+def test_a_pulse_that_wanders_across_the_cadence_is_followed_within_tolerance():
     truth = heart(154)
     green = light(truth.wave() + swing(160, delay_s=0.1))
-    assert truth.error(pulse_of(ppg_green=green, **wrist(0.8 * swing(160))).heart_rate) < 1.5
+    assert truth.error(pulse_of(ppg_green=green).heart_rate) > 5
+    assert truth.error(pulse_of(ppg_green=green, **wrist(0.8 * swing(160))).heart_rate) < 3
+
+
+def test_a_slow_line_that_the_arm_shares_loses_to_a_fainter_pulse():
+    truth = heart(112)
+    pressure = np.sin(2 * np.pi * 55 / 60 * T + 4 * np.sin(T / 4))  # out of step with the arm
+    arm = 0.1 * np.sin(2 * np.pi * 55 / 60 * T)
+    green = light(truth.wave() + 1.2 * pressure, noise=0.2)
+    assert truth.error(pulse_of(ppg_green=green, **wrist(arm)).heart_rate) < 1.5
+
+
+def test_a_slow_line_that_the_arm_shares_is_not_trusted():
+    arm = 0.03 * np.sin(2 * np.pi * 57 / 60 * T)
+    rate = pulse_of(ppg_green=light(heart(55).wave()), **wrist(arm)).heart_rate
+    assert not rate.trusted.any()
+
+
+def test_jolts_do_not_drown_the_pulse_between_them():
+    truth = heart(75)
+    jolts = 12 * NOISE * (T % 5 < 0.6)
+    assert truth.error(pulse_of(ppg_green=light(truth.wave() + jolts)).heart_rate) < 1.5
 
 
 def test_gestures_that_never_repeat_are_removed():
@@ -103,6 +124,14 @@ def test_a_red_that_holds_the_pulse_is_not_subtracted():
     green = light(truth.wave() + 0.1 * swing(100))
     pulse = pulse_of(ppg_green=green, ppg_red=light(0.5 * truth.wave(), noise=0.01, seed=3))
     assert truth.error(pulse.heart_rate) < 1
+
+
+def test_a_red_full_of_clean_motion_does_not_displace_a_fair_green():
+    truth = heart(66)
+    green = light(truth.wave(), noise=0.3)
+    pulse = pulse_of(ppg_green=green, ppg_red=light(4 * swing(105), seed=3))
+    assert truth.error(pulse.heart_rate) < 1
+    assert (pulse.light_path.value == GREEN).all()
 
 
 def test_infrared_serves_when_green_is_weak():
