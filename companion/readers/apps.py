@@ -65,8 +65,8 @@ def _polar(layout: Layout, keys: list[str], found: list[Column | None]) -> Diale
     columns: list[Column | None] = []
     beats = any(key.startswith(("pp-interval", "rr-interval")) for key in keys)
     for label, key, column in zip(layout.labels, keys, found, strict=True):
-        if re.fullmatch(r"channel\d+", key):
-            column = Column(label, "ppg_green")
+        if light := re.fullmatch(r"channel([0-7])", key):
+            column = Column(label, f"ppg_green_{int(light[1]) + 1}".removesuffix("_1"))
         elif column and (beats or key == "timestamp[ms]" or column.unit == "g"):  # [G] is gauss
             column = None
         columns.append(column)

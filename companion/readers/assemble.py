@@ -15,6 +15,8 @@ from companion.readers.tracks import BY_COUNT, EvenTrack, TimedTrack, Track
 from trackers import wire
 
 LONGEST_GAP_DAYS = 366  # longer than this, a clock was set; nobody paused a recording
+LONGEST_YEARS = 10
+SMALL_GRID, SPARSEST = 10**8, 200  # sampling one second in each minute leaves 60 places a sample
 FASTEST_HZ = 50_000.0
 SENSORS = ("ppg", "heart_rate", "accel", "gyro", "pressure", "skin_temp")
 SAME_RATE = 0.05
@@ -50,7 +52,7 @@ def assemble(reading: Reading, name: str, *, settled: bool) -> Source:
         reading.notes.append("--start replaces the start that the file gives.")
     placements = {reading.placements.get(track.file, "unknown") for track in used} - {"unknown"}
     reading.spool.digest.update(repr([(s.names, s.hz) for s in signals]).encode())
-    return Source(
+    source = Source(
         format=", ".join(dict.fromkeys(reading.formats[track.file] for track in used)),
         recognised=[_describe(reading, signal) for signal in signals],
         ignored=reading.ignored,
@@ -64,11 +66,28 @@ def assemble(reading: Reading, name: str, *, settled: bool) -> Source:
         settings=reading.settings,
         probes=reading.probes,
     )
+    _check_size(source, used, name)
+    return source
+
+
+def _check_size(source: Source, tracks: list[Track], name: str) -> None:
+    """Refuse a few rows whose times would make a vast grid of gaps."""
+    if source.duration_s > LONGEST_YEARS * 365 * 86400:
+        raise ReadError(f"{name} spans over {LONGEST_YEARS} years. Check its times and rates.")
+    places = 60 * len(source.offsets(60)) * sum(signal.source_hz for signal in source.signals)
+    rows = sum(block.rows for track in tracks for block in track.blocks)
+    if places > max(SMALL_GRID, SPARSEST * rows):
+        raise ReadError(
+            f"{name} has under one sample for each {SPARSEST} places on its grid. Check the unit "
+            "of its times, and give it with --unit time=UNIT."
+        )
 
 
 def _used(reading: Reading, track: Track) -> bool:
     if not track.counts.any():
         reading.ignore(track.file, track.labels, "empty")
+    elif empty := [c.label for c, n in zip(track.columns, track.counts, strict=True) if not n]:
+        reading.note(track.file, f"There are no values in {', '.join(empty)}.")
     return bool(track.counts.any())
 
 
@@ -134,6 +153,8 @@ def _acceleration(reading: Reading, tracks: list[Track], *, alone: bool) -> list
     if best in (None, Rank.NO_GRAVITY):
         return []
     chosen = _in_sequence(reading, chosen)
+    if np.count_nonzero(chosen[0].counts) < 3:
+        reading.note(chosen[0].file, "Acceleration lacks an axis, so movement is underestimated.")
     if best != Rank.WITH_GRAVITY_ADDED:
         for track in chosen:
             calibrate.settle_acceleration(reading, track)
@@ -181,7 +202,7 @@ def _in_sequence(reading: Reading, tracks: list[Track]) -> list[Track]:
             reading.ignore(track.file, track.labels, why)
     ordered = sorted(firsts.values(), key=lambda track: track.spans[0, 0])
     for one, other in pairwise(ordered):
-        follows = other.spans[0, 0] > one.spans[:, 1].max() - 1 and _folder(one) == _folder(other)
+        follows = other.spans[0, 0] > one.end - 1 and _folder(one) == _folder(other)
         timed = isinstance(one, TimedTrack) and isinstance(other, TimedTrack)
         if not (follows and (timed or one.hz == other.hz) and _channels(one) == _channels(other)):
             raise _clash(one, other)

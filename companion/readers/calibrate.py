@@ -1,7 +1,7 @@
 """Settle each track's unit: from the options, else the file, else the size of its values."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -144,10 +144,9 @@ def _counts(found: Pull) -> str:
 
 def settle(reading: Reading, track: Track) -> str | None:
     """Settle any other track. Return the reason if it cannot be used but the rest can."""
-    sensor = track.sensor
-    if sensor == "ppg":
-        _check_waveform(track)
+    if track.sensor == "ppg" and _is_waveform(track):
         return None
+    sensor = track.sensor
     unit = stated_unit(reading, track)
     known = units.factor(sensor, unit) is not None
     if sensor == "gyro":  # a slow turn in degrees and a fast one in radians look alike
@@ -179,11 +178,18 @@ def settle(reading: Reading, track: Track) -> str | None:
     raise ReadError(f"{track.file}: {track.labels} cannot be air pressure: {said}. {cure}")
 
 
-def _check_waveform(track: Track) -> None:
+def _is_waveform(track: Track) -> bool:
+    """Check light channels. A column called only "pulse" may turn out to be a heart rate."""
     values = max(track.samples(), key=len)
     for column, samples in zip(track.columns, values.T, strict=True):
+        if "pulse" in column.hints:
+            samples = np.where(samples == 0, np.nan, samples)  # "no reading", if it is a rate
         if unit_problems(Recording({column.channel: Channel(samples, track.hz)})):
+            if "pulse" in column.hints and len(track.columns) == 1:
+                track.columns = [replace(column, channel="heart_rate")]
+                return False
             raise ReadError(
                 f"{track.file}: {column.label} looks like heart-rate values, not a light waveform. "
                 f'Read it as beats a minute with --map "{column.label}=heart_rate".'
             )
+    return True

@@ -179,7 +179,9 @@ def _anchored(reading: Reading, counter: Clock, wall: Clock, *, shared: bool) ->
             if shared:
                 reading.polar_offsets.append(offset)
                 offset = next(o for o in reading.polar_offsets if abs(o - offset) < 10)
-        return np.where(np.abs(lead - offset) > ANCHOR_SLACK_S, dated, own + offset)
+        return np.where(
+            ~np.isfinite(own) | (np.abs(lead - offset) > ANCHOR_SLACK_S), dated, own + offset
+        )
 
     label = f"{counter.label}, dated by {wall.label}"
     return Clock(counter.columns + wall.columns, label, True, read, counter.detail)

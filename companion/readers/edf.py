@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from edfio import Bdf, Edf
 
 FIELD = 256  # the header has this many bytes for the file, and again for each signal
+BDF = 255  # the first byte, if samples have 24 bits
 BATCH_BYTES = 2**22
 MOST_RECORD_BYTES = 2**25  # the standard advises 61,440; some writers put all in one record
 ANONYMOUS_YEAR = 1985  # the standard's date for "withheld" is the first day of this year
@@ -59,8 +60,6 @@ def _read(reading: Reading, file: str, stream: IO[bytes]) -> None:
         breaks = [0, *(np.flatnonzero(np.diff(onsets) > 1.001 * record_s) + 1), count]
         for group, track in tracks:
             values = np.column_stack([batch.signals[index].data for index in group])
-            if track.sensor == "heart_rate":
-                values[values <= 0] = np.nan
             size = len(values) // count
             for first, stop in pairwise(breaks):
                 track.add(values[first * size : stop * size], float(onsets[first]))
@@ -70,7 +69,7 @@ def _read(reading: Reading, file: str, stream: IO[bytes]) -> None:
     if records < (promised := int(header[236:244])):
         reading.note(file, f"The file is cut short: it has {records} of its {promised} records.")
     reading.tracks += [track for _, track in tracks]
-    reading.formats[file] = "BDF" if header[0] else "EDF"
+    reading.formats[file] = "BDF" if header[0] == BDF else "EDF"
 
 
 def _batches(header: bytes, stream: IO[bytes]) -> Iterator[tuple["Edf | Bdf", FloatArray | None]]:
@@ -82,7 +81,7 @@ def _batches(header: bytes, stream: IO[bytes]) -> Iterator[tuple["Edf | Bdf", Fl
 
     count = int(header[252:256])
     sizes = [int(header[FIELD + 216 * count + 8 * i :][:8]) for i in range(count)]
-    edges = np.cumsum([0, *sizes]) * (3 if header[0] else 2)
+    edges = np.cumsum([0, *sizes]) * (3 if header[0] == BDF else 2)
     if min(sizes, default=0) < 1 or (record := int(edges[-1])) > MOST_RECORD_BYTES:
         raise ValueError(f"a record must hold from one sample to {MOST_RECORD_BYTES >> 20} MiB")
     labels = [header[FIELD + 16 * i :][:16].strip() for i in range(count)]
@@ -94,7 +93,7 @@ def _batches(header: bytes, stream: IO[bytes]) -> Iterator[tuple["Edf | Bdf", Fl
         if notes is not None and header[193:197] in (b"DF+C", b"DF+D"):
             stamps = (data[at : at + 32] for at in range(notes, whole * record, record))
             onsets = np.array([float(stamp.split(b"\x14")[0]) for stamp in stamps])
-        parse = edfio.read_bdf if header[0] else edfio.read_edf
+        parse = edfio.read_bdf if header[0] == BDF else edfio.read_edf
         yield parse(small, header_encoding="latin-1"), onsets
 
 

@@ -1,6 +1,8 @@
 """Empatica E4: a file for each sensor, whose first row is its start in UTC and second its rate."""
 
+import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
@@ -19,8 +21,8 @@ SENSORS = {
 }
 # For a renamed file, by its columns and rate. Temperature and skin conductance look alike.
 BY_SHAPE = {(3, 32.0): "acc", (1, 64.0): "bvp", (1, 1.0): "hr"}
-_START = re.compile(r"[12]\d{9}([.,]\d*)?|\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?")
-_RATE = re.compile(r"(1|4|32|64)([.,]0*)?")
+RATES_HZ = (1, 4, 32, 64)
+UNIX_S = 1.3e9, 4.1e9  # from 2011, before the first was made
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Heading:
 
 
 def heading_of(head: bytes) -> Heading | None:
-    lines = text.lines_of(head)[: text.SAMPLE_ROWS]
+    lines = text.lines_of(head)
     for separator in dict.fromkeys([text.separator_of(lines), ";"]):
         rows = [
             (n, row) for n, line in enumerate(lines[:40]) if (row := text.split(line, separator))
@@ -42,8 +44,8 @@ def heading_of(head: bytes) -> Heading | None:
         if len(rows) < 2:
             continue
         (_, starts), (line, rates) = rows[:2]
-        alike = len(set(starts)) == len(set(rates)) == 1 and len(starts) == len(rates)
-        if alike and _START.fullmatch(starts[0]) and (rate := _RATE.fullmatch(rates[0])):
+        start, hz = _agreed(starts), _agreed(rates)
+        if len(starts) == len(rates) and UNIX_S[0] < start < UNIX_S[1] and hz in RATES_HZ:
             width = len(starts)
             body = (text.split(each, separator) for each in lines[line + 1 :])
             layout = text.Layout(
@@ -56,17 +58,23 @@ def heading_of(head: bytes) -> Heading | None:
                 skipped_lines=line + 1,
                 sample=[(row + [""] * width)[:width] for row in body if row],
             )
-            try:
-                return Heading(_unix_s(starts[0]), float(rate[1]), layout)
-            except ValueError:
-                return None
+            return Heading(start, hz, layout)
     return None
 
 
-def _unix_s(cell: str) -> float:
-    if ":" in cell:
-        return datetime.fromisoformat(cell).replace(tzinfo=UTC).timestamp()
-    return float(cell.replace(",", "."))
+def _agreed(cells: list[str]) -> float:
+    """Return the value that a row repeats for each column, or NaN."""
+    values = {_value(cell) for cell in cells}
+    return values.pop() if len(values) == 1 else math.nan
+
+
+def _value(cell: str) -> float:
+    if ":" in cell:  # later exports write the start as text
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(cell)
+            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    either = (numbers.Numbers("", mark).one(cell) for mark in ".,")
+    return next((value for value in either if not math.isnan(value)), math.nan)
 
 
 def read(reading: Reading, member: Member, heading: Heading) -> None:

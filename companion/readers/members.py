@@ -45,9 +45,14 @@ def explained(name: str) -> Iterator[None]:
         raise ReadError(f"{name} cannot be read: {error.strerror or error}.") from None
 
 
+def _check_ratio(name: str, unpacked: int, packed: int) -> None:
+    if unpacked > max(RATIO_FREE_BYTES, MOST_RATIO * packed):
+        raise ReadError(f"{name} unpacks to over {MOST_RATIO} times its size. {UNPACK}")
+
+
 class _Metered(io.RawIOBase):
     def __init__(self, stream: IO[bytes] | gzip.GzipFile, count: Callable[[int], object]) -> None:
-        self._stream, self._count = stream, count
+        self._stream, self._count, self.total = stream, count, 0
 
     def readable(self) -> bool:
         return True
@@ -55,6 +60,7 @@ class _Metered(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         data = self._stream.read(len(buffer))
         buffer[: len(data)] = data
+        self.total += len(data)
         self._count(len(data))
         return len(data)
 
@@ -93,10 +99,16 @@ class Member:
     @contextmanager
     def open(self, *, counted: bool = True) -> Iterator[IO[bytes]]:
         with explained(self.name), self.opener() as raw:
-            stream = io.BufferedReader(_Metered(raw, self.owner.advance if counted else int))
+            packed = _Metered(raw, self.owner.advance if counted else int)
+            stream = io.BufferedReader(packed)
             if stream.peek(2).startswith(GZIP):
-                unpacked = gzip.GzipFile(fileobj=stream)
-                stream = io.BufferedReader(_Metered(unpacked, self.owner.spend if counted else int))
+
+                def spend(size: int) -> None:  # gzip states no size, so it is judged as it comes
+                    _check_ratio(self.name, unpacked.total, packed.total)
+                    self.owner.spend(size)
+
+                unpacked = _Metered(gzip.GzipFile(fileobj=stream), spend if counted else int)
+                stream = io.BufferedReader(unpacked)
             yield stream
 
 
@@ -126,8 +138,7 @@ class Members:
         self._unpacked += size
         if self._unpacked > MOST_BYTES:
             raise ReadError(f"{self._name} unpacks to over {MOST_BYTES // 2**30} GiB. {UNPACK}")
-        if self._unpacked > max(RATIO_FREE_BYTES, MOST_RATIO * self._packed):
-            raise ReadError(f"{self._name} unpacks to over {MOST_RATIO} times its size. {UNPACK}")
+        _check_ratio(self._name, self._unpacked, self._packed)
 
     def _count(self, files: int) -> None:
         self._listed += files

@@ -38,22 +38,24 @@ BESIDE_COLOUR = _set("led raw light count counts value signal channel ch adc pd 
 PRESSURE = _set("pressure press pres baro barometer barometric druck luftdruck pression presion")
 HEART = _set("hr bpm heartrate herzfrequenz")
 TEMPERATURE = _set("temp temperature")
+SENSOR_WORDS = {"ppg": PPG, "accel": ACCEL, "gyro": GYRO, "pressure": PRESSURE, "heart_rate": HEART}
 # What is said about a signal, or derived from it, or measured by another sensor.
 NOT_A_SIGNAL = _set(
     "abs absolute magnitude norm accuracy quality sqi confidence conf status flag flags valid "
     "error std sd variance var covariance bias offset gain drive current peak peaks ibi rr ppi "
-    "interval hrv rmssd spo altitude height blood abp systolic diastolic cuff airway magnetometer "
+    "interval hrv rmssd altitude height blood abp systolic diastolic cuff airway magnetometer "
     "magnetic mag magn magnet compass orientation quaternion euler position velocity location "
-    "zone resting duration delta dt freq frequency range"
+    "zone resting duration delta dt freq frequency"
 )
 _VOCABULARY = sorted(
     {*AXES, *TIME, *ACCEL, *GYRO, *GRAVITY, *LINEAR, *PPG, *COLOURS, *PRESSURE, *TEMPERATURE}
+    | _set("magnetometer orientation sync")
     | _set("total raw rotation rate heart pulse skin uncalibrated unix led ms us ns sensor air"),
     key=lambda word: (-len(word), word),
 )
 _WORD = re.compile("|".join(_VOCABULARY))
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
-_SHORT = {"a": "acc", "g": "gyro", "w": "gyro", "gf": "acc"}  # before an axis: ax, gy, gFz
+_SHORT = {"a": "acc", "g": "gyro", "w": "gyro"}  # before an axis: ax, gy
 _UNIT_WORDS = {"ms2": "m/s2", "mps2": "m/s2", "m s2": "m/s2", "m s 2": "m/s2", "rad s": "rad/s"}
 _UNIT_WORDS["deg s"] = "deg/s"
 
@@ -66,6 +68,8 @@ def plain(text: str) -> str:
 
 def words(text: str) -> list[str]:
     found = []
+    text = re.sub(r"(?i)\bgf(?=[xyz]\b)", "acc ", text)  # g-force
+    text = re.sub(r"(?i)blood[ _]?volume[ _]?pulse", "bvp", text)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
     for word in re.findall(r"[^\W\d_]+|\d+", plain(spaced)):
         parts = _WORD.findall(word)
@@ -85,7 +89,7 @@ def split_unit(label: str) -> tuple[str, str | None]:
     for match in re.finditer(r"\s*[\s_/,.:-]\s*|(?<=[a-z])(?=[A-Z])", label):
         tail = label[match.end() :]
         unit = _UNIT_WORDS.get(plain(tail).replace("_", " ")) or units.spelled(tail)
-        if match.start() and unit and unit not in ("other", "counts"):
+        if match.start() and unit and unit not in ("other", "counts") and tail not in "dhDH":
             return label[: match.start()], unit
     return label, None
 
@@ -103,7 +107,8 @@ def identify(label: str, unit_text: str = "", file: str = "") -> Column | None:
         if channel == "time" and not units.factor("time", unit):
             spelt = (units.spelled(word) for word in words(label) if len(word) > 1 or said == ["s"])
             unit = next((each for each in spelt if each in ("s", "ms", "us", "ns")), None)
-        return Column(label, channel, None if channel.startswith("ppg") else unit)
+        hints = frozenset({"pulse"} if said == ["pulse"] else ())  # a waveform, or its rate
+        return Column(label, channel, None if channel.startswith("ppg") else unit, hints=hints)
     return None
 
 
@@ -112,25 +117,26 @@ def _vector(label: str, said: list[str], unit: str | None, file: set[str]) -> Co
     if not axes or set(said) & (TIME | PPG):
         return None
     rest = [word for word in said if word not in AXES]
-    own = {"acc"} if rest == ["g", "f"] else set(rest)
+    own = set(rest)
     if len(rest) == 1 and rest[0] in _SHORT:
         own = {"acc" if units.sensor_of(unit) == "accel" else _SHORT[rest[0]]}
     hints = set()
     sensor = _vector_sensor(own)
     if sensor is None:
+        own |= file - {"user"} if file & ACCEL else set()
         if file & NOT_A_SIGNAL:
             return None
         by_unit = units.sensor_of(unit)
         sensor = _vector_sensor(file) if len(rest) < 2 else None
         if sensor is None and by_unit in ("accel", "gyro"):
             sensor = by_unit
-        elif sensor is None and unit in (None, "counts") and own <= {"axis", "raw", "value"}:
+        elif sensor is None and unit in (None, "counts") and set(rest) <= {"axis", "raw", "value"}:
             sensor, hints = "accel", {"bare"}
     if sensor is None:
         return None
-    if (own | file) & LINEAR:
+    if own & LINEAR:
         hints.add("linear")
-    if (own | file) & {"uncalibrated", "uncal"}:
+    if own & {"uncalibrated", "uncal"}:
         hints.add("uncalibrated")
     return Column(label, f"{sensor}_{axes[-1]}", unit, hints=frozenset(hints))
 
@@ -197,6 +203,8 @@ def resolve(
     for index, (column, old) in enumerate(zip(columns, found, strict=True)):
         if column and (column.channel == "ignore" or (column is old and column.channel in chosen)):
             columns[index] = None
+    if any(c and c.sensor == "ppg" and "pulse" not in c.hints for c in columns):
+        columns = [None if c and "pulse" in c.hints and c.sensor == "ppg" else c for c in columns]
     return _numbered(columns)
 
 
@@ -235,3 +243,12 @@ def groups(columns: Sequence[Column | None]) -> list[list[int]]:
         return column.channel if column else ""
 
     return [sorted(group, key=order) for group in found.values()]
+
+
+def time_beside(columns: Sequence[Column | None], index: int) -> int | None:
+    """Return the column of times that is named for this one's sensor, or else the last before."""
+    times = {i: set(words(c.label)) for i, c in enumerate(columns) if c and c.channel == "time"}
+    column = columns[index]
+    own = SENSOR_WORDS.get(column.sensor if column else "", frozenset())
+    named = next((i for i, said in times.items() if said & own), None)
+    return max((i for i in times if i < index), default=None) if named is None else named

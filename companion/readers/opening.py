@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from companion.errors import ReadError
-from companion.readers import apps, edf, empatica, npz, table, text
+from companion.readers import apps, delimited, edf, empatica, npz, text
 from companion.readers.assemble import ONE_AT_A_TIME, assemble
 from companion.readers.loaded import Loaded
 from companion.readers.members import Member, Members
@@ -118,7 +118,7 @@ def _read(reading: Reading, member: Member) -> None:
     if heading := empatica.heading_of(head):
         empatica.read(reading, member, heading)
     else:
-        table.read(reading, member, head)
+        delimited.read(reading, member, head)
 
 
 def _refuse_other_formats(member: Member, head: bytes) -> None:

@@ -43,7 +43,7 @@ class Signal:
         return self.source_hz / self.stride
 
     def length(self, origin: float) -> int:
-        last = max(float(track.spans[:, 1].max()) for track in self.tracks)
+        last = max(track.end for track in self.tracks)
         return (math.floor((last - origin) * self.source_hz + 0.501) + 1) // self.stride
 
     def grid(self, origin: float, first: int, stop: int) -> FloatArray:
@@ -116,7 +116,8 @@ class Source:
         parts = {int(probe.t // seconds) for probe in self.probes if probe.t >= 0}
         for signal in self.signals:
             spans = np.concatenate([track.spans for track in signal.tracks]) - self.origin
-            reach = np.array([-1, 1]) / signal.hz  # a sample may move to the next place on the grid
+            # A sample may move to the next place on the grid, or further if it came in a packet.
+            reach = np.array([-1, 1]) * (1 / signal.hz + max(t.lag_s for t in signal.tracks))
             spans = np.clip(spans + reach, 0, max(signal.length(self.origin) - 1, 0) / signal.hz)
             for first, last in np.unique((spans // seconds).astype(np.int64), axis=0):
                 parts.update(range(first, last + 1))

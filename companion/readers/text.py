@@ -2,22 +2,15 @@
 
 import codecs
 import csv
-import io
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import TYPE_CHECKING
 
 from companion.errors import ReadError
 from companion.readers import names, units
 from companion.readers.members import HEAD_BYTES, Member
 from companion.readers.reading import NoSignalError
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-BLOCK_CHARS = 2**22  # parsed, a block takes some ten times this
 SAMPLE_ROWS = 2000
 MOST_PREAMBLE_ROWS = 300
 MOST_COLUMNS = 1000
@@ -67,7 +60,13 @@ def lines_of(head: bytes) -> list[str]:
     """Return the whole lines at the start of a file."""
     text = head.decode(encoding_of(head), "replace").replace("\0", "").replace("\ufeff", "")
     lines = re.split(r"\r\n|\r|\n", text)
-    return lines[:-1] if len(head) == HEAD_BYTES else lines
+    lines = (lines[:-1] if len(head) == HEAD_BYTES else lines)[:SAMPLE_ROWS]
+    # A quoted cell may span lines. They are joined, and blanks keep the numbering.
+    unpaired = [number for number, line in enumerate(lines) if line.count('"') % 2]
+    for first, last in zip(unpaired[::2], unpaired[1::2], strict=False):
+        if re.search(r'(^|[,;|\t]) ?"[^"]*$', lines[first]):
+            lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)
+    return lines
 
 
 def is_value(cell: str) -> bool:
@@ -89,7 +88,7 @@ def split(line: str, separator: str) -> list[str]:
 def separator_of(lines: list[str]) -> str:
     if lines and (stated := re.match(r'(?i)"?sep=(.)', lines[0])):
         return stated[1]
-    filled = [re.sub(r'"[^"]*"', "q", line) for line in lines[:SAMPLE_ROWS] if line.strip()]
+    filled = [re.sub(r'"[^"]*"', "q", line) for line in lines if line.strip()]
     body = filled[len(filled) // 2 :]
     for separator in "\t;|,":
         if sum(separator in line for line in body) > 0.6 * len(body):
@@ -103,7 +102,7 @@ def separator_of(lines: list[str]) -> str:
 
 
 def layout_of(member: Member, head: bytes, separator: str | None = None) -> Layout:
-    lines = lines_of(head)[:SAMPLE_ROWS]
+    lines = lines_of(head)
     separator = separator or separator_of(lines)
     numbered = [(number, split(line, separator)) for number, line in enumerate(lines)]
     numbered = [(number, row) for number, row in numbered if row]
@@ -149,7 +148,7 @@ def layout_of(member: Member, head: bytes, separator: str | None = None) -> Layo
         has_header=bool(labels),
         preamble=lines[: numbered[first][0]],
         skipped_lines=numbered[first][0],
-        sample=[_padded(row, width) for row in rows[first:] if not row[0].startswith("#")],
+        sample=[_padded(row, width) for row in rows[first:] if not row[0].startswith(("#", "`"))],
     )
 
 
@@ -225,61 +224,3 @@ def _under(groups: list[str], row: list[str]) -> list[str]:
         group = upper or group
         labels.append(f"{group} {lower}".strip())
     return labels
-
-
-def frames(
-    member: Member, layout: Layout, wanted: list[int], as_text: set[int], decimal: str
-) -> Iterator["pd.DataFrame"]:
-    """Parse the rows a block at a time. One more column than the header has catches overflow."""
-    import pandas as pd  # takes most of a second, which other formats need not wait for
-
-    width, separator = len(layout.labels), layout.separator
-    heading = separator.join(map(str, range(width + 1))) + "\n"
-    for block in _blocks(member, layout):
-        try:
-            frame = pd.read_csv(
-                io.BytesIO((heading + block).encode()),
-                sep=r"\s+" if separator == SPACES else separator,
-                usecols=[*wanted, width],
-                dtype={str(column): object for column in as_text},
-                decimal=decimal if decimal != separator else ".",
-                index_col=False,
-                skipinitialspace=True,
-                keep_default_na=False,
-                na_values=[""],
-                low_memory=False,
-            )
-        except (pd.errors.ParserError, OverflowError) as error:
-            raise ReadError(
-                f"{member.name} cannot be split into cells ({str(error).strip()}). Look for a "
-                "quotation mark that is never closed."
-            ) from None
-        yield frame.rename(columns=int)
-
-
-def _blocks(member: Member, layout: Layout) -> Iterator[str]:
-    with member.open() as stream:
-        text = io.TextIOWrapper(stream, layout.encoding, errors="replace")
-        for _ in range(layout.skipped_lines):
-            text.readline(HEAD_BYTES)
-        while block := text.read(BLOCK_CHARS):
-            block += (rest := text.readline(HEAD_BYTES))
-            if len(rest) == HEAD_BYTES:
-                raise ReadError(f"{member.name} has a line of over {HEAD_BYTES} characters.")
-            for _ in range(100 if block.count('"') % 2 else 0):  # a quoted cell may span lines
-                block += (rest := text.readline(HEAD_BYTES))
-                if rest.count('"') % 2:
-                    break
-            if not block.endswith("\n"):
-                block = _without_cut_row(block, layout.separator)
-            if "#" in block:
-                block = re.sub(r"(?m)^#(?![A-Z/]+[!?0]*[,;\t\n]).*\n?", "", block)
-            yield block.replace("\0", "").replace("\x1a", "")
-
-
-def _without_cut_row(block: str, separator: str) -> str:
-    """Drop a last row that stops short: the logger died within it, maybe within a number."""
-    *before, last = block[-HEAD_BYTES:].split("\n")[-20:]
-    fewest = min((line.count(separator) for line in before[1:] if line.strip()), default=0)
-    cut = last.count(separator) < fewest and separator != SPACES
-    return block[: len(block) - len(last)] if cut else block

@@ -17,6 +17,7 @@ JUMP_S = 2.0  # rows out of order by less than this are a logger's threads racin
 STRAY_ROWS = 3  # so few rows, far from all others, have a corrupt time
 STRAY_S, STRAY_STEPS = 60.0, 1000
 MOST_BLOCKS = 300_000  # a gap in every minute for half a year
+SETTLING_PACKETS = 200  # their usual lateness places the last one
 SAMPLED_BLOCKS = 32  # spread over a file, enough to settle its rate and unit
 # Far below each sensor's noise, in its channel's unit. Floats keep no more detail.
 FINEST = {"accel": 2.0**-13, "gravity": 2.0**-13, "gyro": 2.0**-6, "pressure": 2.0**-4}
@@ -31,7 +32,7 @@ class Column:
     channel: str
     unit: str | None = None
     stated: bool = False  # the person named it, or the format defines it
-    hints: frozenset[str] = frozenset()  # "linear", "uncalibrated", "bare"; see names.py
+    hints: frozenset[str] = frozenset()  # "linear", "uncalibrated", "bare", "pulse"; see names.py
 
     @property
     def sensor(self) -> str:
@@ -44,6 +45,7 @@ class Track(ABC):
 
     hz: float
     width: int
+    lag_s = 0.0  # how far from its stamp a sample may be put
 
     def __init__(self, spool: Spool, file: str, columns: list[Column], *, dated: bool) -> None:
         self.spool, self.file, self.columns, self.dated = spool, file, columns, dated
@@ -64,6 +66,11 @@ class Track(ABC):
         """The first and last time of each block, once all are added."""
         return np.array([(block.first, block.last) for block in self.blocks]).reshape(-1, 2)
 
+    @cached_property
+    def end(self) -> float:
+        """The time of the last sample."""
+        return float(self.spans[:, 1].max())
+
     def samples(self) -> Iterator[FloatArray]:
         """Yield stretches of raw values from all over the file, a column to each channel."""
         for block in self._spread():
@@ -72,6 +79,8 @@ class Track(ABC):
     def grid(self, origin: float, hz: float, first: int, stop: int) -> FloatArray:
         """Return samples `first` to `stop` of a grid from `origin`, a row to each channel."""
         values = self._raw(origin, hz, first, stop)
+        if self.sensor == "heart_rate" and self.unit:
+            values[values <= 0] = np.nan  # how devices write "no reading"
         return values if (self.factor, self.zero) == (1, 0) else values * self.factor + self.zero
 
     @abstractmethod
@@ -132,7 +141,7 @@ class TimedTrack(Track):
         if np.count_nonzero(steps < 0) > 3 * np.count_nonzero(steps > 0):  # newest first
             rows, steps = rows[::-1], -steps[::-1]
         usual = float(np.median(steps[steps > 0])) if np.count_nonzero(steps > 0) > 4 else np.inf
-        jumps = (steps < -JUMP_S) | (steps > max(JUMP_S, 5 * usual))
+        jumps = (steps < -JUMP_S) | (steps > np.clip(5 * usual, JUMP_S, 3600))
         if len(self.blocks) + np.count_nonzero(jumps) > MOST_BLOCKS:
             raise ReadError(
                 f"{self.file}: its times jump over {MOST_BLOCKS} times. Sort it by time, or "
@@ -157,6 +166,11 @@ class TimedTrack(Track):
         rows = sum(block.rows for block in self.blocks)
         self.blocks = list(self._without_strays())
         self._check_overlaps()
+        if self.pace.packet_s:  # the last packet's samples go on past its stamp
+            self.lag_s = self.pace.gap_s
+            t = self._rows(self.end - SETTLING_PACKETS * self.pace.packet_s, np.inf)[:, 0]
+            first = self.blocks[0].first
+            self.end = first + float(places(t - first, self.pace, self.hz)[-1]) / self.hz
         return rows - sum(block.rows for block in self.blocks)
 
     def _tiny(self) -> bool:
@@ -192,12 +206,15 @@ class TimedTrack(Track):
         other = other[other[:, 0] <= earlier.last]
         return not self.pace.packet_s and np.array_equal(one, other, equal_nan=True)
 
+    def _rows(self, start: float, end: float) -> FloatArray:
+        parts = [self.spool.read(block, self.width) for block in self._within(start, end)]
+        rows = _in_order(np.concatenate([np.empty((0, self.width)), *parts]))
+        return rows[slice(*np.searchsorted(rows[:, 0], (start, end)))]
+
     def _raw(self, origin: float, hz: float, first: int, stop: int) -> FloatArray:
         reach = 2 * self.pace.gap_s
         start, end = origin + first / hz - reach, origin + stop / hz + reach
-        parts = [self.spool.read(block, self.width) for block in self._within(start, end)]
-        rows = _in_order(np.concatenate([np.empty((0, self.width)), *parts]))
-        rows = rows[slice(*np.searchsorted(rows[:, 0], (start, end)))]
+        rows = self._rows(start, end)
         if not self.pace.packet_s:
             rows = rows[np.diff(rows[:, 0], prepend=-np.inf) > 0]
         if not len(rows):

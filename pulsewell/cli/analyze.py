@@ -1,60 +1,70 @@
-"""`pulsewell analyze`: a file's figures, with no server."""
+"""`pulsewell analyze`: a recording's figures, with no server."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from pulsewell.cli.base import err, main, out
+from pulsewell.cli.files import opened, progress, takes_a_recording
 
-placement_option = click.option(
-    "--placement", help="Where the device was: wrist, arm, finger, ear, torso, pocket, foot, ..."
-)
+if TYPE_CHECKING:
+    from pulsewell.report.findings import Findings
 
 
 @main.command()
-@click.argument("path", type=click.Path(path_type=Path))
-@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
-@placement_option
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a summary.")
+@click.option(
+    "--report",
+    type=click.Path(dir_okay=False, writable=True, path_type=Path),
+    metavar="FILE.html",
+    help="Also write one page with charts, which needs no network.",
+)
+@takes_a_recording
 @click.option("--age", type=float)
 @click.option("--sex", type=click.Choice(["female", "male"]))
 @click.option("--height-cm", type=float)
 @click.option("--weight-kg", type=float)
-def analyze(path: Path, as_json: bool, placement: str | None, **wearer: Any) -> None:
-    """Analyse a recording, with no server."""
-    from dataclasses import replace
+def analyze(path: Path, as_json: bool, report: Path | None, **options: Any) -> None:
+    """Analyse a file, folder or zip, with no server."""
+    from analytics import Wearer
+    from pulsewell.report import page
+    from pulsewell.report.findings import document, find
 
-    import analytics
-    from analytics.day.episodes import sleeps_in
-    from analytics.day.summary import summarize
-    from analytics.day.timeline import Timeline
-    from companion.readers import read_recording
-
-    loaded = read_recording(path)
-    recording = replace(loaded.recording, placement=placement or loaded.recording.placement)
-    timeline = Timeline.of(recording, analytics.analyze(recording, analytics.Wearer(**wearer)))
-    figures = summarize(timeline, sleeps_in(timeline))
-    rates = {name: channel.hz for name, channel in recording.channels.items()}
-    if loaded.ignored:
-        err.print(f"Ignored: {', '.join(loaded.ignored)}")
+    wearer = Wearer(**{key: options.pop(key) for key in ("age", "sex", "height_cm", "weight_kg")})
+    if report and not report.parent.is_dir():
+        raise click.BadParameter(f"{report.parent} is not a folder.", param_hint="--report")
+    if report and report.exists() and path.exists() and report.samefile(path):
+        raise click.BadParameter("it would overwrite the recording.", param_hint="--report")
+    with opened(path, **options) as source, progress("Analysing") as on_progress:
+        findings = find(path.resolve().name, source, wearer, on_progress)
     if as_json:
-        document = {"duration_s": recording.duration_s, "channels": rates}
-        click.echo(json.dumps(document | {name: asdict(each) for name, each in figures.items()}))
-        return
+        click.echo(json.dumps(document(findings)))
+    else:
+        _summarise(findings)
+    if report:
+        try:
+            report.write_text(page.render(findings), encoding="utf-8", errors="replace")
+        except OSError as error:
+            raise click.ClickException(f"{report} cannot be written: {error.strerror}.") from None
+        err.print(f"Wrote {report}")
 
+
+def _summarise(findings: "Findings") -> None:
     from rich.table import Table
 
-    from analytics.series import TRUSTED
+    from pulsewell.report import wording
 
-    channels = ", ".join(f"{name} at {hz:.4g} Hz" for name, hz in rates.items())
-    out.print(f"{path.name}: {recording.duration_s / 60:.1f} minutes of {channels}")
-    table = Table("Figure", "Value", "Confidence", box=None)
-    for name, figure in figures.items():
-        if figure.value is not None:
-            doubt = "" if figure.confidence >= TRUSTED else " doubtful"
-            table.add_row(name, f"{figure.value:,}", f"{figure.confidence:.2f}{doubt}")
+    out.print(f"{findings.name}: {wording.overview(findings)}\n")
+    table = Table("Figure", "Value", "Confidence", box=None, pad_edge=False)
+    for row in wording.rows(findings.figures):
+        table.add_row(row.label, row.value, row.trust)
     out.print(table)
-    if unknown := [name for name, figure in figures.items() if figure.value is None]:
-        out.print(f"Unknown: {', '.join(unknown)}")
+    if unknown := wording.unknown(findings.figures):
+        out.print(f"\nUnknown: {unknown}")
+    for heading, episodes in (("Workouts", findings.workouts), ("Sleep", findings.sleeps)):
+        out.print(f"\n{heading}:" if episodes else f"\n{heading}: none found")
+        for episode in episodes:
+            out.print(f"  {wording.title(findings, episode)}")
+            out.print(f"    {wording.details(episode)}")

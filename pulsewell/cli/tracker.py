@@ -1,14 +1,10 @@
 """The commands that act as a tracker."""
 
 import time
-from dataclasses import replace
-from datetime import UTC, datetime
-from pathlib import Path
 
 import click
 
-from pulsewell.cli.analyze import placement_option
-from pulsewell.cli.base import err, main, out
+from pulsewell.cli.base import main
 from pulsewell.cli.people import local_zone
 
 url_option = click.option(
@@ -29,57 +25,6 @@ def _zone(context: click.Context, parameter: click.Parameter, name: str | None) 
     if name is not None and name not in available_timezones():
         raise click.BadParameter(f"{name!r} is not an IANA time zone, such as Europe/Berlin.")
     return name
-
-
-def _unix_time(text: str, zone: str) -> float:
-    from zoneinfo import ZoneInfo
-
-    try:
-        if text.replace(".", "", 1).isdecimal() and float(text) > 1e8:
-            return datetime.fromtimestamp(float(text), UTC).timestamp()
-        moment = datetime.fromisoformat(text)
-        return moment.replace(tzinfo=moment.tzinfo or ZoneInfo(zone)).timestamp()
-    except (ValueError, OverflowError):
-        raise click.BadParameter(
-            f"{text!r} is not a time such as 2026-03-08T09:30, or Unix seconds.",
-            param_hint="--start",
-        ) from None
-
-
-@main.command()
-@click.argument("path", type=click.Path(path_type=Path))
-@url_option
-@token_option
-@click.option(
-    "--start",
-    help="When the recording began, in ISO 8601 or Unix seconds.  "
-    "[default: as the file says, or else so that it ends now]",
-)
-@click.option("--timezone", callback=_zone, help="Where it was recorded.  [default: the profile's]")
-@placement_option
-def upload(
-    path: Path, url: str, token: str, start: str | None, timezone: str | None, placement: str | None
-) -> None:
-    """Send a recording to a server. Sending it again changes nothing."""
-    from analytics import RecordingError
-    from analytics.units import unit_problems
-    from companion.epochs import cut
-    from companion.readers import read_recording
-    from pulsewell.sender import Sender
-
-    begins = _unix_time(start, timezone or local_zone()) if start else None
-    loaded = read_recording(path)
-    recording = replace(loaded.recording, placement=placement or loaded.recording.placement)
-    if problems := unit_problems(recording):
-        raise RecordingError(" ".join(problem.message for problem in problems))
-    if loaded.ignored:
-        err.print(f"Ignored: {', '.join(loaded.ignored)}")
-    sender = Sender.connect(url, token, name="Uploaded files", placement="unknown")
-    begins = begins or loaded.start or sender.find_a_time(recording)
-    sender.send(cut(recording, begins, timezone=timezone), path.name, recording.duration_s)
-    began = datetime.fromtimestamp(begins).astimezone()
-    out.print(f"It starts at {began.isoformat(timespec='seconds')}.")
-    out.print(f"See it at {url.rstrip('/')}/day/{began.date()}")
 
 
 @main.command()

@@ -1,0 +1,43 @@
+"""`pulsewell upload`: a recording, sent as a tracker would have sent it."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from pulsewell.cli.base import err, main, out
+from pulsewell.cli.files import opened, progress, takes_a_recording
+from pulsewell.cli.tracker import token_option, url_option
+
+
+@main.command()
+@url_option
+@token_option
+@takes_a_recording
+def upload(path: Path, url: str, token: str, **reading: Any) -> None:
+    """Send a file, folder or zip to a server. Sending it again changes nothing.
+
+    A recording with no dates, and no --start, is placed so that it ends now.
+    """
+    from zoneinfo import ZoneInfo
+
+    from analytics import RecordingError
+    from analytics.units import unit_problems
+    from companion.readers import epochs
+    from pulsewell.sender import Sender
+
+    with opened(path, **reading) as source:
+        _, first = next(source.pieces())
+        if problems := unit_problems(first):
+            raise RecordingError(" ".join(problem.message for problem in problems))
+        sender = Sender.connect(url, token, name="Uploaded files", placement="unknown")
+        start = source.start
+        if start is None:
+            start = sender.find_a_time(source.fingerprint, source.duration_s)
+            err.print("Note: It has no dates, so it is put as late as it fits. --start places it.")
+        with progress("Sending") as on_progress:
+            reports = sender.deliver(epochs(source, start, on_progress), true_times=True)
+        sender.tell(reports)
+    zone = ZoneInfo(source.timezone) if source.timezone else None
+    began = datetime.fromtimestamp(start, zone).astimezone(zone)
+    out.print(f"It starts at {began.isoformat(timespec='seconds')}.")
+    out.print(f"See it at {url.rstrip('/')}/day/{began.date()}")

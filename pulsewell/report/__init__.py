@@ -1,0 +1,1 @@
+"""A recording's figures with no server: found piece by piece, then worded or drawn."""

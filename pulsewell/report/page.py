@@ -1,0 +1,113 @@
+"""The report: one HTML file with no script, and nothing to fetch."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from html import escape
+from importlib.resources import files
+
+from analytics import Span
+from analytics.result import ACTIVITIES
+from analytics.series import TRUSTED, Figure
+from pulsewell.report import charts, wording
+from pulsewell.report.findings import Episode, Findings, sessions
+
+CHARTS = {
+    "heart_rate": "Heart rate, bpm",
+    "steps": "Steps a minute",
+    "hrv": "HRV (RMSSD), ms",
+    "breathing_rate": "Breaths a minute",
+    "spo2": "SpO2, %",
+    "elevation": "Height by barometer, m",
+    "kcal_per_min": "Energy, kcal a minute",
+    "skin_temp": "Skin temperature, °C",
+}
+STAGES = ("wake", "rem", "light", "deep")
+MOST_SESSIONS = 8  # each has its own charts; with more, one set covers them all
+KEY = (
+    '<p class="key"><svg viewBox="0 0 30 8"><path class="line trusted" d="M2 4H28"/></svg> '
+    f"trusted (confidence {TRUSTED} or more) "
+    '<svg viewBox="0 0 30 8"><path class="line doubtful" d="M2 4H28"/></svg> doubtful. '
+    "A gap is unknown.</p>"
+)
+
+
+def render(findings: Findings) -> str:
+    source, name = findings.source, escape(findings.name)
+    style = files("pulsewell.report").joinpath("report.css").read_text(encoding="utf-8")
+    unknown = wording.unknown(findings.figures)
+    body = [
+        f"<h1>{name}</h1><p>{escape(source.format)}: {escape(wording.overview(findings))}</p>",
+        _figures(findings.figures),
+        f'<p class="quiet">Unknown: {escape(unknown)}.</p>' if unknown else "",
+        _over_time(findings),
+        _episodes(findings, "Workouts", findings.workouts),
+        _episodes(findings, "Sleep", findings.sleeps),
+        _list("Recognised", source.recognised),
+        _list("Ignored", source.ignored),
+        _list("Notes", source.notes),
+        '<p class="quiet">Made by Pulsewell, which is not a medical device.</p>',
+    ]
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        '<meta http-equiv="Content-Security-Policy" '
+        "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
+        f"<title>{name} - Pulsewell</title><style>{style}</style></head>\n"
+        "<body><main>\n" + "\n".join(filter(None, body)) + "\n</main></body></html>\n"
+    )
+
+
+def _figures(figures: Mapping[str, Figure]) -> str:
+    tiles = (
+        f'<div class="{"trusted" if row.trusted else "doubtful"}"><dt>{escape(row.label)}</dt>'
+        f"<dd>{escape(row.value)}<small>confidence {row.trust}</small></dd></div>"
+        for row in wording.rows(figures)
+    )
+    return f"<dl>{''.join(tiles)}</dl>"
+
+
+def _tick(findings: Findings, t: float, step: float) -> str:
+    moment = wording.moment(findings, t + 1e-3)
+    if moment is None:
+        return wording.elapsed(t)
+    return f"{moment:{'%H:%M:%S' if step < 60 else '%H:%M' if step < 21600 else '%d %b %H:%M'}}"
+
+
+def _axis(findings: Findings, span: Span) -> charts.Axis:
+    phase_s = 0.0
+    if began := wording.moment(findings, span.start):
+        midnight = began.replace(hour=0, minute=0, second=0, microsecond=0)
+        phase_s = (began - midnight).total_seconds() - span.start
+    return charts.Axis(span.start, span.end, partial(_tick, findings), phase_s)
+
+
+def _over_time(findings: Findings) -> str:
+    spans = sessions(findings.timeline)
+    if len(spans) > MOST_SESSIONS:
+        spans = [Span(spans[0].start, spans[-1].end, "")]
+    parts = []
+    for span in spans:
+        timeline, axis = findings.timeline.between(span.start, span.end), _axis(findings, span)
+        drawn = [charts.series_chart(CHARTS[name], name, timeline[name], axis) for name in CHARTS]
+        drawn.insert(2, charts.span_chart("Activity", timeline.activities, ACTIVITIES, axis))
+        if any(drawn) and len(spans) > 1:
+            began = wording.moment(findings, span.start)
+            when = f"{began:%Y-%m-%d %H:%M}" if began else wording.elapsed(span.start)
+            parts.append(f"<h3>From {when}</h3>")
+        parts += filter(None, drawn)
+    nothing = "<p>Nothing could be measured. Check below which columns were recognised.</p>"
+    return "<h2>Over time</h2>" + (KEY + "\n".join(parts) if parts else nothing)
+
+
+def _episodes(findings: Findings, heading: str, episodes: Sequence[Episode]) -> str:
+    parts = [
+        f"<h3>{escape(wording.title(findings, each))}</h3>{_figures(each.figures)}"
+        + charts.span_chart("Stages", each.stages, STAGES, _axis(findings, each.span))
+        for each in episodes
+    ]
+    return f"<h2>{heading}</h2>" + ("\n".join(parts) or '<p class="quiet">None found.</p>')
+
+
+def _list(heading: str, lines: Sequence[str]) -> str:
+    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+    return f"<h2>{heading}</h2><ul>{items}</ul>" if lines else ""

@@ -1,0 +1,83 @@
+import gzip
+import io
+import zipfile
+
+import pytest
+from numpy.testing import assert_array_equal
+
+from companion.readers import ReadError, members, open_source
+from tests.readers.files import PPG, START, T, read, saved, table
+
+TEXT = table("time,ppg", START + T, PPG).encode()
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(data := io.BytesIO(), "w", method) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+PACKED = {
+    "gzip": gzip.compress(TEXT),
+    "zip": zipped({"run/a.csv": TEXT, "__MACOSX/run/._a.csv": TEXT, "run/photo.jpg": bytes(99)}),
+    "gzip in zip": zipped({"a.gz": gzip.compress(TEXT)}),
+    "zip in gzip": gzip.compress(zipped({"a": TEXT})),
+    "zip in zip": zipped({"inner.zip": zipped({"a": TEXT})}),
+}
+
+
+@pytest.mark.parametrize("content", PACKED.values(), ids=PACKED)
+def test_packing_is_recognised_by_content(tmp_path, content):
+    assert_array_equal(read(saved(tmp_path, content, "upload.bin"))[1]["ppg_green"], PPG)
+
+
+def test_a_members_name_never_reaches_the_disk(tmp_path, monkeypatch):
+    names = {"../up.csv": TEXT, str(tmp_path / "absolute.txt"): "x", "..\\back\x1b.txt": "x"}
+    path = saved(tmp_path, zipped(names), "in/a.zip")
+    monkeypatch.chdir(path.parent)
+    source, channels = read(path)
+    assert sorted(tmp_path.rglob("*")) == [path.parent, path]
+    assert len(channels["ppg_green"]) == 150
+    assert "../back?.txt" in source.ignored
+
+
+REFUSED = {
+    "more than 1000 files": lambda: zipped({str(n): "" for n in range(1001)}),
+    "archive holds more than": lambda: zipped({str(n) + "x" * 60_000: "" for n in range(20)}),
+    "200 times its size": lambda: zipped({"a": bytes(2**21)}),
+    "data.csv unpacks to over 200": lambda: gzip.compress(TEXT + b"1772962300,1\n" * 400_000),
+    "3 levels deep": lambda: zipped({"a": zipped({"b": zipped({"c": TEXT})})}),
+    "other than deflate": lambda: zipped({"a": TEXT}, zipfile.ZIP_BZIP2),
+    "cut short": lambda: gzip.compress(TEXT)[:-30],
+    "save it as CSV": lambda: zipped({"[Content_Types].xml": ""}),
+    "both hold ppg.*--only": lambda: zipped({"a.csv": TEXT, "b.csv": TEXT}),
+}
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_what_cannot_be_unpacked_is_refused_with_the_reason(tmp_path, monkeypatch, message):
+    monkeypatch.setattr(members, "RATIO_FREE_BYTES", 2**20)
+    with pytest.raises(ReadError, match=message):
+        read(saved(tmp_path, REFUSED[message]()))
+
+
+def test_the_total_size_is_limited(tmp_path, monkeypatch):
+    monkeypatch.setattr(members, "MOST_BYTES", len(TEXT) * 3 // 2)
+    with pytest.raises(ReadError, match="GiB"):
+        read(saved(tmp_path, zipped({"a": TEXT, "b": TEXT})))
+
+
+def test_files_that_follow_one_another_are_one_recording(tmp_path):
+    saved(tmp_path, table("time,ppg", START + 6 + T, PPG + 1), "a.csv")
+    saved(tmp_path, TEXT, "b.csv")
+    assert_array_equal(read(tmp_path)[1]["ppg_green"], [*PPG, *PPG + 1])
+    assert read(tmp_path, only=["a.*"])[0].start == START + 6
+
+
+def test_an_upload_is_called_by_its_own_name_and_reports_progress(tmp_path):
+    shares = []
+    with open_source(saved(tmp_path, TEXT), on_progress=shares.append):
+        assert shares[-1] == 1
+    with pytest.raises(ReadError, match=r"^walk\.csv: it is empty"):
+        open_source(saved(tmp_path, ""), name="walk.csv")
