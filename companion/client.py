@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from analytics.sensing.sensor import Sensor
 from companion.account import Device, Pairing, list_devices, pair, pending, renew_token
 from companion.connection import DEFAULT_LINK, Connection, Link
 from companion.errors import SyncError
@@ -44,7 +45,7 @@ class SyncReport:
 
 
 class SyncClient:
-    """Sync as one device. `timezone` and `battery` (0 to 1) go with every batch, and may change."""
+    """Sync as one device. `timezone`, `battery` (0 to 1) and `sensor` go with every batch."""
 
     def __init__(
         self,
@@ -54,10 +55,12 @@ class SyncClient:
         *,
         timezone: str | None = None,
         battery: float | None = None,
+        sensor: Sensor | None = None,
         batch_bytes: int = BATCH_BYTES,
         link: Link = DEFAULT_LINK,
     ) -> None:
         self.queue, self.timezone, self.battery = queue, timezone, battery
+        self.sensor = sensor
         self._server = Connection(
             url, device_token, link, renewal="Pair the device again, or renew its token."
         )
@@ -102,8 +105,9 @@ class SyncClient:
         return batch if entries else None
 
     def _send(self, batch: dict[int, wire.Epoch], report: SyncReport) -> None:
+        epochs = list(batch.values())
         document = wire.batch_document(
-            wire.Batch(list(batch.values()), timezone=self.timezone, battery=self.battery)
+            wire.Batch(epochs, timezone=self.timezone, battery=self.battery, sensor=self.sensor)
         )
 
         def body() -> bytes:

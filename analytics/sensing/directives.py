@@ -15,7 +15,7 @@ class Schedule(NamedTuple):
 
 
 SCHEDULES = {
-    "rest": Schedule(25, 24, 120),  # nine whole windows, enough for the tracker to be sure
+    "rest": Schedule(25, 24, 120),  # three windows end to end, so that one gesture spoils only part
     "sleep": Schedule(50, 64, 300),  # a whole HRV window, with beats timed twice as finely
     "active": Schedule(25, 60, 60),
     "exercise": Schedule(50, 60, 60),
@@ -24,7 +24,7 @@ SCHEDULES = {
 RULES = {
     "wake_g": 0.03,  # above any accelerometer's noise, and below picking the tracker up
     "active_g": 0.15,  # above typing and driving, and below walking
-    "exercise_g": 0.5,  # between walking and running
+    "exercise_g": 0.7,  # between brisk walking and running
     "active_hold_s": 20,  # a wait at a kerb
     "exercise_hold_s": 150,  # heart-rate recovery is read 120 s after the effort
     "sleep_share": 0.05,  # of seconds with motion: a sleeper turns over, a typist hardly stops
@@ -40,6 +40,7 @@ RULES = {
 }
 DIM_SHARE = 1 / 8  # of the bright pair's drive
 FIRST_BRIGHT_SHARE = 0.5  # of the most drive, until the skin is known
+SKIN_SHARE = 0.3  # of the wearer's own response: a slack band keeps more, a table returns less
 
 
 @dataclass(frozen=True)
@@ -65,9 +66,6 @@ class Tuning:
         """Undo `dataclasses.asdict`."""
         paths = {name: Path(**path) for name, path in plain.get("paths", {}).items()}
         return cls(**{**plain, "paths": paths})
-
-
-SKIN_SHARE = 0.3  # of the wearer's own response: a slack band keeps more, a table returns less
 
 
 def directives(sensor: Sensor, tuning: Tuning, clock_offset_s: float = 0.0) -> dict[str, Any]:

@@ -15,8 +15,6 @@ RUN = Step("run", 15, "Run on the spot, swinging your arms.")
 STEPS = (READY, REST, RUN)
 MEASURED_S = REST.seconds + RUN.seconds
 
-REST_QS, RUN_QS = 0.25, 0.15
-
 CHECKS = {
     "sensed": "Light and motion were recorded",
     "right_way_up": "It is the right way up",
@@ -24,8 +22,7 @@ CHECKS = {
     "rested": "You kept still",
     "moved": "You ran",
     "pulse_at_rest": "The pulse is clear at rest",
-    "pulse_running": "The pulse is clear while running",
-    "steady": "The band holds steady",
+    "steady": "The band holds steady as you run",
 }
 ADVICE = {
     "no_signal": "The tracker sent too little light or motion data. Check that both sensors work.",

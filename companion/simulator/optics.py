@@ -1,5 +1,6 @@
 """The light that reaches the photodiode: each LED's through the skin, plus the room's."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -46,9 +47,17 @@ _SHAPE = (
 
 
 def light(
-    body: Body, tracker: Tracker, t: FloatArray, accel_t: FloatArray, accel_g: FloatArray
+    body: Body,
+    tracker: Tracker,
+    t: FloatArray,
+    accel_t: FloatArray,
+    accel_g: FloatArray,
+    leds: Mapping[str, Led] | None = None,
 ) -> dict[str, FloatArray]:
-    """Return each optical channel before noise. Acceleration must start HISTORY_S earlier."""
+    """Return each optical channel before noise. Acceleration must start HISTORY_S earlier.
+
+    `leds` replaces the tracker's own, for other skin or further light paths.
+    """
     noise, vitals, loose = body.noise / tracker.placement / "optics", body.vitals, tracker.looseness
     on_skin = body.level(t, lambda s: tracker.touches_skin and s.activity != "off_wrist")
     slosh, seating, unrest = (np.interp(t, accel_t, x) for x in _disturbance(accel_t, accel_g))
@@ -72,8 +81,8 @@ def light(
     rattle = _hum(t, 0.02 * body.level(t, _vibrates), TABLE_HZ)
 
     channels: dict[str, FloatArray] = {"ppg_ambient": ambient + _hum(t, flicker, FLICKER_HZ)}
-    for slot, (name, led) in enumerate(LEDS.items(), start=1):
-        if name not in tracker.channels:
+    for slot, (name, led) in enumerate((leds or LEDS).items(), start=1):
+        if not leds and name not in tracker.channels:
             continue
         own = artefact + 0.04 * unrest * (noise / name).smooth(t, 0.15)
         absorbed = led.perfusion * blood * (ratio if name == "ppg_red" else 1)

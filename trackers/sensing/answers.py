@@ -13,6 +13,7 @@ from trackers.sensing import alarms, fit_tests
 from trackers.sensing.models import Policy
 
 MOST_RINGS = 7  # a week of mornings with no server
+RING_GRACE_S = 45  # a sync on the stroke, or a slow clock, must not take an alarm away unrung
 FRESH_S = 3600  # older data says nothing of how the tracker sits now, or where it is
 
 
@@ -35,7 +36,7 @@ def current(device: Device, now: float) -> dict[str, Any]:
     document = directives(policy.sensor, policy.tuning, offset_s)
     document["alarms"] = [
         {"id": ring.closes, "from": ring.opens - offset_s, "at": ring.at - offset_s}
-        for ring in alarms.upcoming(device, now)[:MOST_RINGS]
+        for ring in alarms.upcoming(device, now - RING_GRACE_S)[:MOST_RINGS]
     ]
     if (test := fit_tests.under_way(device)) and test.start:
         start = round(test.start.timestamp() - offset_s - test.skew_s)

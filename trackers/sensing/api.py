@@ -47,7 +47,7 @@ class FitCheckSerializer(FitAdviceSerializer):
 class FitQualitySerializer(s.Serializer[Any]):
     t = s.ListField(child=s.FloatField(), help_text="Seconds from the start of the rest.")
     qs = s.ListField(child=s.FloatField(allow_null=True))
-    threshold = s.ListField(child=s.FloatField())
+    threshold = s.ListField(child=s.FloatField(allow_null=True), help_text="Null if not judged.")
 
 
 class FitTestSerializer(ModelSerializer[FitTest]):

@@ -1,6 +1,20 @@
+"""What a new block result sets in motion. It runs under the owner's lock."""
+
+import time
+
 from analytics.day.timeline import Timeline
+from trackers import jobs
 from trackers.devices.models import Block
+from trackers.sensing import fit_tests
+from trackers.sensing.answers import FRESH_S
+from trackers.sensing.models import FitTest, Policy
 
 
 def after_block(block: Block, timeline: Timeline) -> None:
-    pass
+    """Have the directives learnt again, unless the block is history."""
+    if not timeline.sampled or timeline.sampled[-1].end < time.time() - FRESH_S:
+        return
+    policy, _ = Policy.objects.get_or_create(device_id=block.device_id, user_id=block.user_id)
+    jobs.mark_dirty(Policy.objects.filter(pk=policy.pk))
+    if (test := fit_tests.under_way(block.device)) and test.start:
+        jobs.mark_dirty(FitTest.objects.filter(pk=test.pk))
