@@ -28,4 +28,6 @@ def movement_level(accel: grid.Acceleration | None) -> Series:
     variance = np.maximum(power @ _WEIGHTS, power.sum(axis=1) - LOUDEST_BUZZ_G**2)
     seen = accel.measured[: count * _SIZE].reshape(count, _SIZE).any(axis=1)
     excess = (np.clip(variance, 0, 100) * seen / DISTURBING_G**2) ** 2
-    return Series(grid.HOP_S * (np.arange(count) + 0.5), excess / (1 + excess), 1.0 * seen)
+    return Series(
+        grid.HOP_S * (np.arange(count) + 0.5), excess / (1 + excess), np.where(seen, 1.0, 0.0)
+    )

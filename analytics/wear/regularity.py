@@ -50,7 +50,8 @@ def find_line(density: FloatArray, tracked_bpm: FloatArray, windows: Windows) ->
     tracked = power * near
     present = tracked.max(axis=1) > LINE_OVER_FLOOR[0] * noise_floor(power) / 2
     # Weighting by frequency keeps a drifting baseline from passing for the strongest line.
-    return band.start + np.where(present, tracked.argmax(axis=1), (power * bins).argmax(axis=1))
+    strongest = (power * bins).argmax(axis=1)
+    return np.asarray(band.start + np.where(present, tracked.argmax(axis=1), strongest))
 
 
 @dataclass(frozen=True, eq=False)

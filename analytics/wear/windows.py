@@ -37,9 +37,9 @@ class Windows:
 
     def density(self, rows: FloatArray) -> FloatArray:
         """Return the power per hertz of each window's samples, less their mean and trend."""
-        taper, ramp = _shapes(self.size)
+        taper, slope = _shapes(self.size)
         rows = rows - rows.mean(axis=-1, keepdims=True)
-        rows -= (rows @ ramp)[..., None] * ramp
+        rows -= (rows @ slope)[..., None] * slope
         spectrum = fft.rfft(rows * taper)
         return np.asarray((spectrum.real**2 + spectrum.imag**2) * (2 / self.hz))
 
@@ -58,8 +58,10 @@ class Windows:
 
 @cache
 def _shapes(size: int) -> tuple[FloatArray, FloatArray]:
-    taper, ramp = signal.windows.hann(size, sym=False), np.linspace(-1, 1, size)
-    return tuple((each / np.linalg.norm(each)).astype(np.float32) for each in (taper, ramp))
+    """Return a taper and a straight slope, each of unit length."""
+    shapes = np.array([signal.windows.hann(size, sym=False), np.linspace(-1, 1, size)], np.float32)
+    taper, slope = shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
+    return taper, slope
 
 
 def windows_within(measured: BoolArray, hz: float) -> Iterator[Windows]:
@@ -83,7 +85,8 @@ def windows_within(measured: BoolArray, hz: float) -> Iterator[Windows]:
 
 def ramp(values: FloatArray, none: float, full: float) -> FloatArray:
     """Rise from 0 at `none` to 1 at `full`, in proportion to the logarithm of the values."""
-    return np.clip(np.log(np.maximum(values, 1e-30) / none) / np.log(full / none), 0, 1)
+    share = np.log(np.maximum(values, 1e-30) / none) / np.log(full / none)
+    return np.asarray(np.clip(share, 0, 1))
 
 
 def noise_floor(density: FloatArray) -> FloatArray:
