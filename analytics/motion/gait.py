@@ -20,7 +20,7 @@ from analytics.motion.seconds import moving_mean
 MIN_BOUNCE_G = 0.02  # over three seconds; the softest shuffle bounces more
 USUAL_RATE_HZ = 1.8
 NEAR_VOTE_S = 1.0  # Gaussian width over which seconds agree on the exact rate...
-FAR_VOTE_S = 5.0  # ...and on its octave, which a walker does not change
+FAR_VOTE_S = 7.0  # ...and on its octave, which a walker does not change
 CHUNK_S = 900  # seconds at a time, which keeps the work in the processor's cache...
 MARGIN_S = 30  # ...and the context that each chunk needs
 
@@ -66,7 +66,7 @@ def choose_rate(found: rhythm.Spectra, network: Network) -> tuple[IntArray, Floa
     votes[:, slot] = chances
     near = ndimage.gaussian_filter1d(votes, NEAR_VOTE_S, mode="constant", truncate=2)
     far = ndimage.gaussian_filter(votes, (1.5, FAR_VOTE_S), mode="constant", truncate=2)
-    best = (near * far)[:, slot].argmax(axis=0)
+    best = (near * far * far)[:, slot].argmax(axis=0)
     clarity = ndimage.uniform_filter1d(chances, 3, axis=0)[best, np.arange(len(best))] * 3
     return rhythm.STEP_BINS[best], clarity
 

@@ -21,10 +21,11 @@ from analytics.result import Result
 from analytics.series import Series
 from analytics.wearer import Calibration
 
+OFF_THE_ARM = ("pocket", "torso", "ear")
 STAIR_ODDS = 6.0  # by which climbing at a stair's pace favours steps over other movement
 OFF_BODY_CONFIDENCE = 0.3  # a parked bicycle or a bed cannot tell whether its owner is walking
 RULED_OUT_CONFIDENCE = 0.9  # of no steps, while doing something else
-MISSING_AXIS_FACTOR = 0.6
+MISSING_AXIS_FACTOR = 0.6  # the models have only ever seen all three
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ def find_locomotion(
     odds = np.where(climbing, STAIR_ODDS, 1.0) * gait.stepping
     stepping = odds / (odds + 1 - gait.stepping) * ~machine
     gait = replace(gait, stepping=stepping)
-    bouts = find_bouts(gait) & ~machine & site.general
+    bouts = find_bouts(gait, np.full(n, site.stated in OFF_THE_ARM)) & ~machine & site.general
 
     swimming, laps = _swimming(body, recording, site, free, bouts, calibration, stated)
     free = free & ~swimming.active

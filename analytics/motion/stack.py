@@ -78,7 +78,9 @@ def _cadence(body: Body, going: Locomotion) -> Series:
     rate_hz = moving_mean(going.walking.falls.rate_hz, 3, bouts) * bouts
     confidence = going.walking.confidence
     for travel in (going.cycling, going.swimming):
-        rate_hz = np.where(travel.active, travel.rate_hz, rate_hz)
+        turning = travel.rate_hz > 0
+        steady_hz = moving_mean(np.nan_to_num(travel.rate_hz), 3, turning)
+        rate_hz = np.where(travel.active, np.where(turning, steady_hz, travel.rate_hz), rate_hz)
         confidence = np.where(travel.active, travel.confidence, confidence)
     known = body.measured & np.isfinite(rate_hz) & (body.source_hz >= FAST_ENOUGH_HZ[0])
     cadence = paired(60 * rate_hz, confidence, known)

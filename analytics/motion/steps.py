@@ -10,15 +10,16 @@ from analytics.motion.body import RATE, Body
 from analytics.motion.gait import Gait
 from analytics.motion.seconds import bridge, drop_short, grow, moving_mean, second_of, widen
 
-SURE = 0.8  # a bout needs one second this probable...
-LIKELY = 0.35  # ...and lasts while the probability stays above this
+SURE = 0.9  # a bout needs three seconds this probable...
+LIKELY = 0.45  # ...and lasts while the probability stays above this
 MIN_BOUT_S = 3  # about five steps; fewer have no rhythm to tell them from a gesture
 MAX_STUMBLE_S = 2  # a turn or a door breaks the rhythm this long without stopping the feet
 SETTLED_S = 15  # a bout this long vouches for an unbroken rhythm next to it...
 MIN_HELD_S, MAX_HELD_S = 6, 90  # ...that lasts this long
-MIN_BEAT_G = 0.03
+MIN_BEAT_G = 0.03  # what a handrail passes on
+STRONG_BEAT_G = 0.12  # more than a seat in a vehicle keeps up
 MAX_DRIFT = 0.13  # of the rate, in four seconds
-MIN_IN_PHASE = 0.7
+MIN_IN_PHASE = 0.7  # mean cosine of the phase's departure from a steady advance
 MIN_STEP_G = 0.04  # from trough to peak; less is standing
 MIN_STEP_SHARE = 0.25  # of the steps around it; less is the window's smear past a bout's end
 
@@ -33,13 +34,21 @@ class Footfalls:
         return self.rate_hz > 0
 
 
-def find_bouts(gait: Gait) -> BoolArray:
+def find_bouts(gait: Gait, off_the_arm: BoolArray) -> BoolArray:
     """Mark the seconds of walking or running."""
-    bouts = grow(gait.stepping > SURE, gait.stepping > LIKELY)
+    on_the_beat = _on_the_beat(gait)
+    # A model that hovers near even odds, as over clapping, crosses any threshold now and then.
+    sure = moving_mean(gait.stepping, 3, np.ones(len(on_the_beat), dtype=bool)) > SURE
+    bouts = grow(sure, gait.stepping > LIKELY)
     bouts = drop_short(bridge(bouts, MAX_STUMBLE_S), MIN_BOUT_S)
+    # No gesture shakes a pocket or a chest, so there a strong, lasting beat is enough by itself.
+    strong = on_the_beat & off_the_arm & (gait.amplitude_g > STRONG_BEAT_G)
+    bouts |= widen(drop_short(bridge(strong, MAX_STUMBLE_S), MIN_HELD_S), 1) & (
+        gait.amplitude_g > 0
+    )
     # A hand that grips a rail or a pram stops looking like a walker's, but the beat goes on.
-    walks = drop_short(bouts, SETTLED_S)
-    beat = bridge(_on_the_beat(gait) | bouts, MAX_STUMBLE_S + 1)
+    walks = drop_short(bridge(sure, 1), SETTLED_S) & bouts
+    beat = bridge(on_the_beat | bouts, MAX_STUMBLE_S + 1)
     held = grow(walks, beat) & widen(walks, MAX_HELD_S) & ~bouts
     return bouts | drop_short(held, MIN_HELD_S)
 

@@ -148,7 +148,16 @@ def _gait(rng: np.random.Generator, t: FloatArray, kind: int) -> tuple[FloatArra
     xyz = size_g * np.array(
         [wave(0.5, 1.6) + wave(1, 0.7), wave(0.5, 0.5) + wave(1.5, 0.3), bounce]
     )
-    if rng.random() < 0.5:  # a limb that tilts as it swings, and feels the heel land
+    if rng.random() < 0.4:  # a loose pocket: any pattern at all, so long as each stride repeats it
+        multiples = np.arange(1, 17)[:, None] / 2
+        sizes = rng.rayleigh(rng.uniform(0.15, 0.7), (3, len(multiples), 1)) / (
+            1 + (multiples / 4) ** 2
+        )
+        sizes[2, :2] /= 2
+        pattern = sizes * np.sin(2 * np.pi * (multiples * turns + rng.random(sizes.shape)))
+        force = 1 + 0.6 * ndimage.gaussian_filter1d(rng.normal(size=xyz.shape), 5)
+        xyz += min(size_g, 0.6) * force * pattern.sum(axis=1)
+    elif rng.random() < 0.6:  # a limb that tilts as it swings, and feels the heel land
         landing = np.cos(np.pi * (turns + rng.random())) ** 12
         xyz[2] += size_g * rng.uniform(0, 1.5) * (landing - landing.mean())
         forward, up = xyz[0].copy(), xyz[2] + 1

@@ -31,7 +31,7 @@ SHARES = {
     "fallalld_wrist/stairs": 2,
     "fallalld_wrist/neither": 4,
     "phone_lifts": 7,
-    "made_up/gait": 6,
+    "made_up/gait": 8,
     "made_up/neither": 6,
 }
 PIECE_S = (5, 50)
@@ -92,6 +92,8 @@ def _piece(example: Example, rng: np.random.Generator) -> Example:
         down = gravity / (np.linalg.norm(gravity, axis=0) + 1e-6)
         sway = moving - down * (moving * down).sum(axis=0)
         moving += rng.uniform(-0.7, 0.5) * sway
+    if stepping and rng.random() < 0.15:  # harder shoes, or a sensor that rattles
+        moving += rng.uniform(0.5, 2) * (moving - ndimage.gaussian_filter1d(moving, 1.5))
     xyz = _other_sensor(gravity + gain * moving, rng)
     upright = Rotation.align_vectors([0, 0, 1], xyz.mean(axis=1))[0]
     turn = Rotation.from_rotvec(rng.normal(0, 0.35, 3)) * upright

@@ -7,6 +7,9 @@ from analytics.motion.network import Network, softmax
 
 BATCH = 256
 LEARNING_RATE = 0.01
+JITTER = (
+    0.15  # noise on a classifier's inputs, in their own spreads: it must not lean on fine detail
+)
 
 
 def train(
@@ -28,6 +31,7 @@ def train(
     for update in range(1, updates + 1):
         batch = rng.integers(len(features), size=BATCH)
         x = (features[batch].reshape(-1, inputs) - mean) / spread
+        x += JITTER * rng.standard_normal(x.shape, dtype=np.float32) * (outputs > 1)
         active = np.maximum(x @ hidden[:-1] + hidden[-1], 0)
         chances = softmax((active @ output[:-1] + output[-1]).reshape(BATCH, -1).T).T
         wanted = chances * allowed[batch]
