@@ -6,9 +6,10 @@ from allauth.mfa.admin import AuthenticatorAdmin
 from allauth.mfa.models import Authenticator
 from django import forms
 from django.contrib import admin
-from django.db.models import ManyToManyField
+from django.db.models import ManyToManyField, QuerySet
 from django.http import HttpRequest
 
+from accounts.deletion import delete_account
 from accounts.models import User
 
 
@@ -43,6 +44,13 @@ class UserAdmin(admin.ModelAdmin[User]):
         """Name only the accounts. The usual list shows their data, and asks for rights to it."""
         names = [f"{user.username}, with all of their data" for user in objs]
         return names, {"accounts": len(names)}, set(), []
+
+    def delete_model(self, request: HttpRequest, obj: User) -> None:
+        delete_account(user=obj)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
+        for user in queryset:
+            delete_account(user=user)
 
 
 admin.site.unregister(Authenticator)

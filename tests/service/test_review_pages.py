@@ -160,9 +160,9 @@ def test_a_conflict_shows_both_versions_each_brightest_at_its_own_pulse(alice, r
 
 def test_a_damaged_epoch_or_a_failing_analysis_does_not_break_the_page(alice, rita, monkeypatch):
     break_an_epoch(alice.watch)
+    assert "The epoch e1 is damaged" in rita.get(page_of()).text  # it opens where the data begins
     query = {"at": int(NOON) + 600, "width": 900}
     page = rita.get(page_of(), query)
-    assert "The epoch e1 is damaged" in page.text
     assert len(drawn(page)[0]["lines"][0]["value"]) <= 3000
     monkeypatch.setattr(charts, "prepare_light", lambda _: 1 / 0)
     page = rita.get(page_of(), query)
@@ -227,7 +227,7 @@ def test_the_fleet_page_gives_quality_by_model_backlog_and_failures(alice, bob, 
     assert (best["model"], best["active"], best["devices"]) == ("Snug", 1, 2)
     assert best["trusted_percent"] > 90
     assert (unnamed["worn"], unnamed["open"]) == (0, 1)
-    assert {"label": "blocks", "waiting": 1, "retrying": 0, "failed": 2} in page["backlog"]
+    assert {"label": "block", "waiting": 1, "retrying": 0, "failed": 2} in page["backlog"]
     assert [row["count"] for row in page["failures"]] == [2]
     assert rita.get(FLEET, {"days": 30}).context["models"][1]["active"] == 2
 

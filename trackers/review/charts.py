@@ -2,6 +2,7 @@
 
 import base64
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +19,13 @@ from analytics.sensing.fit import REST_QS
 from analytics.series import TRUSTED
 
 MOST_POINTS = 3000  # a line; two for each pixel of a wide screen
-UNITS = {"pressure": "Pa", "skin_temp": "°C", "heart_rate": "bpm"}
+OTHER_CHANNELS = {
+    "Motion: acceleration, g": ACCEL,
+    "Motion: rotation, °/s": GYRO,
+    "Pressure, Pa": ("pressure",),
+    "Skin temperature, °C": ("skin_temp",),
+    "Reported heart rate, bpm": ("heart_rate",),
+}
 
 Chart = dict[str, Any]
 
@@ -34,21 +41,16 @@ class View:
 
 def waveforms(recording: Recording, view: View) -> tuple[list[Chart], list[Chart]]:
     """Return the charts of the raw light, and those of motion and the other channels."""
-    groups: list[tuple[str, tuple[str, ...]]] = [
-        ("Motion: acceleration, g", ACCEL),
-        ("Motion: rotation, °/s", GYRO),
-        *((f"{name}, {unit}", (name,)) for name, unit in UNITS.items()),
-    ]
-    light = [(f"Raw light: {name}", (name,)) for name in recording.channels if light_path(name)]
-    light.sort(key=lambda each: "ambient" in each[0])
-    return _waveforms(recording, light, view), _waveforms(recording, groups, view)
+    names = sorted(filter(light_path, recording.channels), key=lambda name: "ambient" in name)
+    light = {f"Raw light: {name}": (name,) for name in names}
+    return _waveforms(recording, light, view), _waveforms(recording, OTHER_CHANNELS, view)
 
 
 def _waveforms(
-    recording: Recording, groups: list[tuple[str, tuple[str, ...]]], view: View
+    recording: Recording, groups: Mapping[str, Sequence[str]], view: View
 ) -> list[Chart]:
     charts = []
-    for title, names in groups:
+    for title, names in groups.items():
         present = (name for name in names if name in recording.channels)
         lines = [_raw(name, recording.channels[name], view) for name in present]
         if any(value is not None for line in lines for value in line["value"]):
@@ -76,6 +78,13 @@ def _line(name: str, t: FloatArray, values: FloatArray, view: View) -> Chart:
     }
 
 
+def _result(name: str, t: FloatArray, values: FloatArray, view: View) -> Chart:
+    """Make a line that breaks where nothing was recorded."""
+    holes = np.flatnonzero(np.diff(t) > 1.5 * grid.HOP_S) + 1
+    t = np.insert(t, holes, t[holes] - grid.HOP_S)
+    return _line(name, t, np.insert(values, holes, np.nan), view)
+
+
 def of_pulse(recording: Recording, results: Timeline, view: View) -> list[Chart]:
     """Return the spectrogram with the chosen track, and quality against its thresholds."""
     charts = []
@@ -88,8 +97,8 @@ def of_pulse(recording: Recording, results: Timeline, view: View) -> list[Chart]
         charts.append({"kind": "spectrogram", "lines": lines, **spectrogram})
     if np.isfinite(signal.value).any():
         lines = [
-            _line("confidence", pulse.t, pulse.confidence, view) | {"threshold": TRUSTED},
-            _line("Qs", signal.t, signal.value, view) | {"threshold": REST_QS},
+            _result("confidence", pulse.t, pulse.confidence, view) | {"threshold": TRUSTED},
+            _result("Qs", signal.t, signal.value, view) | {"threshold": REST_QS},
         ]
         title = "Quality against its thresholds"
         charts.append({"kind": "quality", "title": title, "lines": lines, "says": _causes(results)})
@@ -123,7 +132,11 @@ def _spectrogram(recording: Recording, results: Timeline, view: View) -> Chart |
     size /= size.max(axis=1, keepdims=True) + spectra.TINY  # so that a jolt hides nothing near it
     shades = (1 + 254 * size).astype(np.uint8)  # 0 is a gap
     shades[spectra.window_share(light.measured[path, :whole]) < 0.5] = 0
-    first = view.origin - view.start + (grid.WINDOW_S - grid.HOP_S) / 2
+    centres = view.origin + grid.window_centres(whole)
+    inside = (centres >= view.start) & (centres <= view.end)
+    if not shades[inside].any():
+        return None
+    shades, first = shades[inside], float(centres[inside][0]) - view.start - grid.HOP_S / 2
     rates, half_bin = spectra.RATES_BPM, spectra.BIN_BPM / 2
     return {
         "title": f"Spectrogram of {name} and the chosen track, bpm",

@@ -55,7 +55,7 @@ def open_cases() -> list[Row]:
 def backlog() -> list[Row]:
     return [
         {
-            "label": job._meta.verbose_name_plural,
+            "label": job._meta.verbose_name,
             **job._default_manager.filter(Q(dirty=True) | Q(set_aside=True)).aggregate(
                 waiting=Count("pk", filter=Q(dirty=True)),
                 retrying=Count("pk", filter=Q(dirty=True, attempts__gt=0) & ~Q(error="")),

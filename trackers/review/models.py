@@ -133,7 +133,7 @@ class Entry(models.Model):
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+"
     )
     action = models.CharField(max_length=16, choices=Action)
-    at = models.DateTimeField(auto_now_add=True)
+    at = models.DateTimeField("time", auto_now_add=True)
     start = models.FloatField()  # of the data, in Unix seconds
     end = models.FloatField()
     note = models.TextField(blank=True)
@@ -144,7 +144,7 @@ class Entry(models.Model):
         default_permissions = ()
         ordering = ["-pk"]
         verbose_name = "log entry"
-        verbose_name_plural = "log"
+        verbose_name_plural = "log entries"
 
     def __str__(self) -> str:
         return f"{self.get_action_display()}: case {self.case_id}"

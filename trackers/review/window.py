@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from urllib.parse import urlencode
 
 from trackers.devices.models import MARGIN_S
-from trackers.review.models import Case
+from trackers.review.models import Case, Cause
 
 WIDTHS_S = (20, 120, 900)  # single beats; the track; a block
 USUAL_WIDTH_S = 120
@@ -29,7 +29,7 @@ class Window:
         width = _whole(query.get("width"), USUAL_WIDTH_S)
         width = width if width in WIDTHS_S else USUAL_WIDTH_S
         window = cls(earliest, width, earliest, max(latest, earliest + 1))
-        return window.moved(_whole(query.get("at"), earliest + margin))
+        return window.moved(_whole(query.get("at"), math.floor(_first_data(case))))
 
     @property
     def end(self) -> int:
@@ -74,6 +74,14 @@ class Window:
             {**self.bar(t, t + step), "to": self.moved(t + (step - self.width) / 2)}
             for t in (self.earliest + step * index for index in range(count))
         ]
+
+
+def _first_data(case: Case) -> float:
+    """A failed block may be mostly empty."""
+    if case.cause != Cause.FAILURE:
+        return case.start
+    inside = case.device.epochs.filter(held="", start__gte=case.start, start__lt=case.end)
+    return inside.order_by("start").values_list("start", flat=True).first() or case.start
 
 
 def _whole(text: object, default: int) -> int:

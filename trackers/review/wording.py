@@ -42,6 +42,8 @@ def effect(action: str, cause: str) -> str:
 
 
 def finding(case: Case) -> str:
+    if case.cause == Cause.CLOCK:  # its detail is advice to the tracker
+        return "The device's clock gave it a time that cannot be right."
     return _FAULTS.get(case.detail, case.detail)
 
 

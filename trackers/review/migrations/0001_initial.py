@@ -120,7 +120,7 @@ class Migration(migrations.Migration):
                         max_length=16,
                     ),
                 ),
-                ("at", models.DateTimeField(auto_now_add=True)),
+                ("at", models.DateTimeField(auto_now_add=True, verbose_name="time")),
                 ("start", models.FloatField()),
                 ("end", models.FloatField()),
                 ("note", models.TextField(blank=True)),
@@ -144,7 +144,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "log entry",
-                "verbose_name_plural": "log",
+                "verbose_name_plural": "log entries",
                 "ordering": ["-pk"],
                 "default_permissions": (),
             },

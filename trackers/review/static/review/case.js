@@ -73,7 +73,7 @@ function thresholds(chart) {
 }
 
 function series({ name }, kind) {
-  if (kind !== "spectrogram") return { stroke: () => colour(hue(name)), width: kind === "wave" ? 1 : 2 };
+  if (kind !== "spectrogram") return { stroke: () => colour(hue(name)), width: kind === "wave" ? 1 : 2, points: { size: 3, space: 8 } };
   const fill = name === "trusted" ? TRACK[name] : "#0000";
   return { stroke: TRACK[name], paths: () => null, points: { show: true, size: 6, width: 1.25, fill } };
 }
