@@ -97,7 +97,8 @@ def resample_mask(mask: BoolArray, source_hz: float, count: int, hz: float = HZ)
 
 @lru_cache(maxsize=32)
 def _anti_alias(stride: float) -> FloatArray:
-    return signal.butter(4, 0.8 / stride, output="sos")
+    sections: FloatArray = signal.butter(4, 0.8 / stride, output="sos")
+    return sections
 
 
 @dataclass(frozen=True, eq=False)
