@@ -76,7 +76,8 @@ def resample_values(values: FloatArray, source_hz: float, count: int, hz: float 
     if source_hz < MIN_SPLINE_HZ or stride > MAX_SPLINE_STRIDE:
         before = position.astype(np.intp)
         after = np.minimum(before + 1, len(values) - 1)
-        return values[before] + (position - before) * (values[after] - values[before])
+        line: FloatArray = values[before] + (position - before) * (values[after] - values[before])
+        return line
     curve: FloatArray = ndimage.map_coordinates(values - values[0], [position], mode="nearest")
     return curve + float(values[0])
 
@@ -97,8 +98,7 @@ def resample_mask(mask: BoolArray, source_hz: float, count: int, hz: float = HZ)
 
 @lru_cache(maxsize=32)
 def _anti_alias(stride: float) -> FloatArray:
-    sections: FloatArray = signal.butter(4, 0.8 / stride, output="sos")
-    return sections
+    return signal.butter(4, 0.8 / stride, output="sos")
 
 
 @dataclass(frozen=True, eq=False)
