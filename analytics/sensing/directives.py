@@ -75,7 +75,9 @@ def directives(sensor: Sensor, tuning: Tuning, clock_offset_s: float = 0.0) -> d
         document[mode] = [sensor.rate_for(schedule.hz), schedule.on_s, schedule.every_s]
     paths = {name: Path() for name in sensor.paths}
     paths |= {name: Path(on=False) for name in sensor.wide_paths}
-    paths |= {name: path for name, path in tuning.paths.items() if name in paths or not paths}
+    paths |= {
+        name: path for name, path in tuning.paths.items() if name in paths or not sensor.paths
+    }
     document["paths"] = [
         {"name": name} | {key: value for key, value in asdict(path).items() if value is not None}
         for name, path in paths.items()

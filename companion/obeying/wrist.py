@@ -13,7 +13,7 @@ COLD_LOSS, WIDE_COLD_LOSS = 0.9, 0.4  # of the pulse
 MELANIN = {"ppg_green": 4.4, WIDE: 4.4, "ppg_red": 1.4, "ppg_ir": 0.7}
 MEDIUM_TONE = 0.3  # that of `LEDS`
 OPEN_AIR = 0.02  # of what a table reflects: only the light that leaks across inside the case
-BONE_PERFUSION = 0.06  # there is little blood over the wrist bone
+BONE_PERFUSION = 0.02  # there is little blood over the wrist bone
 
 
 @dataclass(frozen=True, kw_only=True)
