@@ -86,7 +86,7 @@ def _rival(scene: Scene, bpm: FloatArray) -> FloatArray:
     seen = np.add.reduceat(scene.seen, starts)
     sigma_s = FAR_S / RIVAL_BLOCK
     best = spectra.smooth(totals.T, sigma_s).max(axis=0) / (spectra.smooth(seen, sigma_s) + 0.01)
-    return np.interp(np.arange(len(bpm)), starts + RIVAL_BLOCK // 2, best)
+    return np.asarray(np.interp(np.arange(len(bpm)), starts + RIVAL_BLOCK // 2, best))
 
 
 def _steadiness_cues(scene: Scene, track: Track) -> Cues:
@@ -149,7 +149,9 @@ def _motion_cues(scene: Scene, track: Track) -> Cues:
     line = scene.cleaned[windows, bins]
     kept = spectra.power(line) + TINY
     removed = np.log1p(np.minimum(spectra.power(scene.raw[windows, bins] - line) / kept, 100))
-    blind, moving, shaken = np.ones(len(bins)), np.zeros(len(bins)), np.zeros(len(bins))
+    blind: FloatArray = np.ones(len(bins))
+    moving: FloatArray = np.zeros(len(bins))
+    shaken = np.zeros(len(bins))
     if (movement := scene.movement) is not None:
         blind, moving = 1 - movement.seen, movement.level
         if movement.spectrum is not None:

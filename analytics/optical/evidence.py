@@ -97,7 +97,7 @@ def _line_evidence(snr: FloatArray, stillness: FloatArray) -> FloatArray:
 
 
 def _strength(snr: FloatArray) -> FloatArray:
-    return np.log(1 + snr / LINE_SNR)
+    return np.asarray(np.log(1 + snr / LINE_SNR))
 
 
 def _at_multiple(snr: FloatArray, multiple: float, states: slice = slice(None)) -> FloatArray:

@@ -40,7 +40,7 @@ class Light:
 def prepare_light(recording: Recording) -> Light | None:
     """Clean every lit channel, or return None if there is none."""
     count = grid.sample_count(recording.duration_s)
-    paths = {name: path for name in sorted(recording.channels) if (path := light_path(name))}
+    paths = {name: kind for name in sorted(recording.channels) if (kind := light_path(name))}
     lit = {name: path for name, path in paths.items() if path[0] != "ambient"}
     if not lit or not count:
         return None

@@ -44,7 +44,7 @@ def cancel_direct(light: FloatArray, accel: FloatArray) -> FloatArray:
     With six coefficients for the whole band, this follows gestures that never repeat.
     Both arguments are in hops.
     """
-    slopes = np.gradient(accel.reshape(3, -1), axis=1).reshape(accel.shape)
+    slopes = np.asarray(np.gradient(accel.reshape(3, -1), axis=1)).reshape(accel.shape)
     signals = np.concatenate([accel, slopes, light]).transpose(1, 0, 2)
     references = signals[:, :6]
     products = references @ signals.transpose(0, 2, 1) / spectra.HOP
@@ -92,7 +92,7 @@ def _sampled(spectrum: ComplexArray) -> ComplexArray:
     """Keep a few windows of each block, which overlap the rest: rows x few x blocks x bins."""
     windows = spectrum.shape[1]
     picks = np.add.outer(RHYTHM_SAMPLES, np.arange(0, windows, RHYTHM_BLOCK))
-    return spectrum.take(np.minimum(picks, windows - 1), axis=1)
+    return np.asarray(spectrum.take(np.minimum(picks, windows - 1), axis=1))
 
 
 def _pooled(products: ComplexArray) -> ComplexArray:

@@ -93,4 +93,4 @@ def _mean_between(values: FloatArray, first: IntArray, stop: IntArray) -> FloatA
 
 
 def _ramp(values: FloatArray, ends: tuple[float, float]) -> FloatArray:
-    return np.clip((values - ends[0]) / (ends[1] - ends[0]), 0, 1)
+    return np.asarray(np.clip((values - ends[0]) / (ends[1] - ends[0]), 0, 1))

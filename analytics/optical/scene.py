@@ -83,7 +83,7 @@ def observe(light: Light, accel: Acceleration | None, span: slice) -> Scene:
         drift=drift[serving, windows],
         scale=scale[serving],
         movement=movement,
-        by_colour=spectra.smooth(references.any(axis=0) * 1.0, COLOUR_SIGMA_S),
+        by_colour=spectra.smooth(np.asarray(references.any(axis=0), float), COLOUR_SIGMA_S),
     )
 
 
