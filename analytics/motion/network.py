@@ -28,7 +28,8 @@ class Network:
         units = self.hidden[:-1].T @ features
         units += self.hidden[-1][:, None]
         np.maximum(units, 0, out=units)
-        return self.output[:-1].T @ units + self.output[-1][:, None]
+        scores: FloatArray = self.output[:-1].T @ units + self.output[-1][:, None]
+        return scores
 
 
 def softmax(scores: FloatArray) -> FloatArray:

@@ -65,7 +65,8 @@ def bridge(mask: BoolArray, longest: int) -> BoolArray:
 
 def run_sums(values: FloatArray | BoolArray, starts: IntArray, stops: IntArray) -> FloatArray:
     total = np.concatenate([[0.0], np.cumsum(values, dtype=np.float64)])
-    return total[stops] - total[starts]
+    sums: FloatArray = total[stops] - total[starts]
+    return sums
 
 
 def grow(seeds: BoolArray, allowed: BoolArray) -> BoolArray:
