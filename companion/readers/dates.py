@@ -110,7 +110,8 @@ class TextTimes:
             return self._unwrapped(wall)
         local = np.isnan(offset)
         wall[local] = self._local(wall[local])
-        return wall - np.nan_to_num(offset)
+        wall -= np.nan_to_num(offset)
+        return wall
 
     def _spelled_out(self, texts: "pd.Series") -> tuple[FloatArray, FloatArray]:
         parts = texts.str.normalize("NFKC").str.extract(_CLOCK)

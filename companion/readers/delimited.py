@@ -75,10 +75,10 @@ def _timed(
             return replace(clock, dated=True, read=lambda frame: to_unix(own(frame)))
         return clock
 
-    owned: defaultdict[int | None, list[list[int]]] = defaultdict(list)
+    owned: defaultdict[int, list[list[int]]] = defaultdict(list)
     for group in groups:
         owned[names.time_beside(columns, group[0])].append(group)
-    if len(owned) > 1 and None not in owned:
+    if len(owned) > 1 and -1 not in owned:
         pairs = [(clock_among({time, *chain(*own)}), own) for time, own in owned.items()]
         if {clock and clock.dated for clock, _ in pairs} in ({True}, {False}):
             return pairs

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import pairwise
@@ -19,7 +19,7 @@ from companion.readers.reading import NoSignalError, Reading
 from companion.readers.tracks import EvenTrack
 
 if TYPE_CHECKING:
-    from edfio import Bdf, Edf
+    from edfio import Bdf, BdfSignal, Edf, EdfSignal
 
 FIELD = 256  # the header has this many bytes for the file, and again for each signal
 BDF = 255  # the first byte, if samples have 24 bits
@@ -100,7 +100,7 @@ def _batches(header: bytes, stream: IO[bytes]) -> Iterator[tuple["Edf | Bdf", Fl
 def _tracks(
     reading: Reading, file: str, edf: "Edf | Bdf", header: bytes
 ) -> list[tuple[list[int], EvenTrack]]:
-    signals = edf.signals
+    signals: Sequence[EdfSignal | BdfSignal] = edf.signals
     labels = [signal.label for signal in signals]
     found = [names.identify(signal.label, signal.physical_dimension) for signal in signals]
     columns = names.resolve(reading, labels, found)

@@ -159,6 +159,9 @@ def _scalar(said: list[str], unit: str | None, whole: list[str], file: set[str])
         return "time"
     if own & {"date", "datum", "fecha"}:
         return "date"
+    last = next((word for word in reversed(said) if word in PPG | HEART), None)
+    if last in PPG and "to" not in own:  # an earlier "HR" is in the device's name
+        own -= HEART
     if own & HEART or unit == "bpm" or {"heart", "rate"} <= own or {"pulse", "rate"} <= own:
         return None if own & {"resp", "respiration", "breathing", "cadence"} else "heart_rate"
     if own & TEMPERATURE:
@@ -245,10 +248,10 @@ def groups(columns: Sequence[Column | None]) -> list[list[int]]:
     return [sorted(group, key=order) for group in found.values()]
 
 
-def time_beside(columns: Sequence[Column | None], index: int) -> int | None:
-    """Return the column of times that is named for this one's sensor, or else the last before."""
+def time_beside(columns: Sequence[Column | None], index: int) -> int:
+    """Return the column of times named for this one's sensor, else the last before it, else -1."""
     times = {i: set(words(c.label)) for i, c in enumerate(columns) if c and c.channel == "time"}
     column = columns[index]
     own = SENSOR_WORDS.get(column.sensor if column else "", frozenset())
     named = next((i for i, said in times.items() if said & own), None)
-    return max((i for i in times if i < index), default=None) if named is None else named
+    return max((i for i in times if i < index), default=-1) if named is None else named

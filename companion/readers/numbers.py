@@ -87,7 +87,7 @@ class Numbers:
             if np.isnan(values[index]) and cell != self.label and not MISSING.fullmatch(cell):
                 unread[index], self.example = True, self.example or cell[:40]
         self.unread += int(unread[codes].sum())
-        return np.append(values, np.nan)[codes]
+        return np.append(values, np.nan).take(np.asarray(codes, dtype=np.intp))
 
     def verdict(self, file: str) -> str | None:
         """Return a note of what could not be read, or raise if that is too much."""

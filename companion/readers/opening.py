@@ -64,7 +64,8 @@ def read_recording(path: str | PathLike[str], options: Options | None = None) ->
     with open_source(path, options) as source:
         if source.duration_s * sum(source.rates.values()) > MOST_LOADED_SAMPLES:
             raise ReadError(f"{path} is too long to hold in memory. Read it with open_source.")
-        end_s = max([source.duration_s, *(each.t for each in (*source.probes, *source.settings))])
+        events = [probe.t for probe in source.probes] + [setting.t for setting in source.settings]
+        end_s = max([source.duration_s, *events])
         return Loaded(source.window(0, end_s + 1), source.start, source.ignored)
 
 

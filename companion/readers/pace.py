@@ -118,8 +118,10 @@ def _unpacked(run: FloatArray, packet: float) -> FloatArray:
     starts = _packet_starts(run, packet)
     lead = run[starts] - starts
     if np.ptp(lead) <= 1.5 * max(packet, 1):  # no more than the stamps' own coarseness
-        return index + math.floor(np.quantile(lead, 0.5, method="lower") + 0.499)
-    return index + np.interp(index, starts, lead)
+        index += math.floor(np.quantile(lead, 0.5, method="lower") + 0.499)
+    else:
+        index += np.interp(index, starts, lead)
+    return index
 
 
 def on_grid(

@@ -58,9 +58,9 @@ def _class(confidence: float) -> str:
 
 def _scale(low: float, high: float) -> tuple[Callable[[float], float], list[str]]:
     """Return the height of a value, and rules at round values that take in the range."""
-    rough = max(high - low, 2.0) / 3
+    rough = max(high - low, 2.0) / 4
     power = 10 ** math.floor(math.log10(rough))
-    step = next(power * each for each in (1, 2, 5, 10) if power * each >= rough)
+    step: float = next(power * each for each in (1, 2, 5, 10) if power * each >= rough)
     first = math.floor(low / step)
     last = max(math.ceil(high / step), first + 1)
 
@@ -86,7 +86,7 @@ def series_chart(title: str, name: str, series: Series, axis: Axis) -> str:
     values = points.value * (60 / step if counted else 1)
     y, marks = _scale(0.0 if counted else float(values[known].min()), float(values[known].max()))
     paths: dict[str, list[str]] = {"doubtful": [], "trusted": []}
-    for index in known:
+    for index in map(int, known):
         t, top, trust = float(points.t[index]), y(float(values[index])), points.confidence[index]
         if counted:
             left, right = axis.x(t - 0.4 * step), axis.x(t + 0.4 * step)
