@@ -8,11 +8,13 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from pulsewell import state
+from pulsewell.zone import local_zone
 
 MIGRATION_LOCK = 0x70756C7365  # any number that no other user of the database has chosen
 
 
 def load_django() -> None:
+    local_zone()  # noted now, because Django sets TZ to its own
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pulsewell.settings")
     django.setup()
 

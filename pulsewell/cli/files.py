@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from pulsewell.cli.base import err, progress_bar
-from pulsewell.cli.people import local_zone
+from pulsewell.zone import local_zone
 
 if TYPE_CHECKING:
     from companion.readers import Source

@@ -5,19 +5,7 @@ import sys
 import click
 
 from pulsewell.cli.base import err, main, out
-
-
-def local_zone() -> str:
-    """Return this machine's time zone, or UTC if it has no IANA name."""
-    from zoneinfo import available_timezones
-
-    import tzlocal
-
-    try:
-        name = tzlocal.get_localzone_name()
-    except (KeyError, ValueError):
-        return "UTC"
-    return name if name in available_timezones() and name != "Etc/UTC" else "UTC"
+from pulsewell.zone import local_zone
 
 
 @main.command()

@@ -5,7 +5,7 @@ import time
 import click
 
 from pulsewell.cli.base import main
-from pulsewell.cli.people import local_zone
+from pulsewell.zone import local_zone
 
 url_option = click.option(
     "--url", envvar="PULSEWELL_URL", default="http://127.0.0.1:8000", show_default=True

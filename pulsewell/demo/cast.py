@@ -15,7 +15,7 @@ from companion import client
 from companion.life import Life
 from companion.simulator import FULL, MOTION_ONLY, Person, Tracker
 from pulsewell import state
-from pulsewell.cli.people import local_zone
+from pulsewell.zone import local_zone
 from trackers.metrics import profiles
 
 

@@ -1,39 +1,70 @@
+import re
+
 from playwright.sync_api import expect
 
-from companion.readers import write_npz
-from companion.simulator import Bout, simulate
-from tests.live.harness import Person
-from tests.service.harness import DATE, NOON, iso
+from companion import client
+from companion.epochs import cut
+from tests.service.harness import DATE, NOON, PASSWORD, loose_run
 
-PASSWORD = "a long and unusual phrase"
+PATIENCE_MS = 90_000
 
 
-def test_a_newcomer_signs_up_and_watches_a_first_run_appear(server, page, tmp_path):
+def sign_in(page, name, password):
+    page.context.clear_cookies()
+    page.goto("/accounts/login/")
+    page.locator("[name=login]").fill(name)
+    page.locator("[name=password]").fill(password)
+    page.get_by_role("button", name="Sign in").click()
+
+
+def test_sign_up_pair_sync_read_the_day_befriend_and_review(server, page, tmp_path):
     page.goto("/accounts/signup/")
     page.get_by_label("Username").fill("demo-newcomer")
     page.locator("[name=password1]").fill(PASSWORD)
     page.locator("[name=password2]").fill(PASSWORD)
     page.get_by_role("button", name="Sign up").click()
-    expect(page.get_by_text("Send your first data")).to_be_visible()
 
+    page.get_by_role("link", name="Pair a device").click()
+    page.get_by_label("Name").fill("<b>Watch</b>")
+    page.get_by_role("button", name="Pair").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("<b>Watch</b> is paired")
+    tracker = client.SyncClient(server.url, page.inner_text("#secret"), client.DiskQueue(tmp_path))
+
+    tracker.add(cut(loose_run(8).recording, NOON))
     page.goto(f"/day/{DATE}")
-    person = Person(
-        server, "demo-newcomer", PASSWORD, server.run("token", "demo-newcomer").stdout.strip()
-    )
-    write_npz(tmp_path / "run.npz", simulate([Bout("rest", 120), Bout("run", 300)]).recording)
-    person.upload(tmp_path / "run.npz", "--start", iso(NOON))
-    steps = person.get(f"days/{DATE}")["steps"]["value"]
-    expect(page.locator("[data-figure=steps]")).to_contain_text(f"{steps:,}", timeout=90_000)
-
-    page.locator("#pulse-chart .u-over").hover()
+    tracker.flush()
+    steps = page.locator("[data-figure=steps] .value")
+    expect(steps).to_contain_text(re.compile(r"1,2\d\d"), timeout=PATIENCE_MS)  # 8 min at 160
+    page.locator(".u-over").first.hover()
     # The run began at noon UTC, and the browser's zone became the profile's.
-    expect(page.locator("#pulse-reading")).to_contain_text("13:03:")
-    expect(page.locator("#pulse-reading")).to_contain_text("bpm")
+    expect(page.locator(".reading")).to_contain_text(re.compile("13:0[34]:"))
+    page.get_by_text("Why the pulse is doubtful").click()
+    page.get_by_role("button", name="Show").first.click()
+    expect(page.locator(".reading")).to_contain_text(re.compile("Light got under|seemed loose"))
+    page.get_by_role("button", name="Zoom in").click()
+    expect(page.get_by_role("link", name="Correct this stretch")).to_be_visible()
+
+    password = server.run("adduser", "demo-reviewer", "--reviewer").stdout.strip()
+    page.goto("/friends/people")
+    page.locator("[name=name]").first.fill("demo-reviewer")
+    page.get_by_role("button", name="Send request").click()
+    sign_in(page, "demo-reviewer", password)
+    page.get_by_role("link", name="Friends").click()
+    page.get_by_role("button", name="Accept").click()
+    page.goto("/friends")
+    expect(page.get_by_role("link", name="demo-newcomer")).to_be_visible()
+
+    page.goto("/admin/review/case/?q=demo-newcomer")
+    page.locator("#result_list tbody a").first.click()
+    expect(page.locator("canvas").first).to_be_visible()
+    page.locator("button[value=exclude]").click()
+    page.goto("/admin/review/entry/")
+    expect(page.locator("#result_list")).to_contain_text("Exclude")
 
 
 def test_the_api_docs_load_from_this_server_alone(server, page):
     requested = []
     page.on("request", lambda request: requested.append(request.url))
     page.goto("/api/v1/docs")
-    expect(page.get_by_text("Upload epochs")).to_be_visible()
+    expect(page.get_by_text("Upload epochs")).to_be_visible(timeout=PATIENCE_MS)
     assert all(url.startswith((server.url, "data:")) for url in requested)

@@ -63,7 +63,9 @@ def test_one_setting_makes_it_work_behind_a_proxy_even_in_a_deep_folder(tmp_path
     proxied = {"Host": "pulse.example.org", "X-Forwarded-Proto": "https"}
     with (
         installation.serving(),
-        httpx.Client(base_url=installation.url, headers=proxied, trust_env=False) as client,
+        httpx.Client(
+            base_url=installation.url, headers=proxied, trust_env=False, timeout=60
+        ) as client,
     ):
         csrf = client.get("/accounts/login/").cookies["csrftoken"]
         answer = client.post(

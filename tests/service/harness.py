@@ -17,6 +17,7 @@ from trackers import wire
 from workers import tasks
 
 DATE = "2026-03-10"
+PASSWORD = "a long and unusual phrase"
 
 
 def unix(text):
@@ -110,7 +111,7 @@ class Tracker:
 
 class Account:
     def __init__(self, name, workers):
-        self.user = User.objects.create_user(name, f"{name}@example.org")
+        self.user = User.objects.create_user(name, f"{name}@example.org", PASSWORD)
         self.workers = workers
         self.token = PersonalToken.issue(user=self.user, name="Tests")
         self.api = bearer(self.token)

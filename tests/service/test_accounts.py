@@ -7,9 +7,8 @@ from django.core.exceptions import ValidationError
 from accounts import creation
 from accounts.models import User
 from companion.simulator import MOTION_ONLY, Bout
-from tests.service.harness import NOON, simulated
+from tests.service.harness import NOON, PASSWORD, simulated
 
-PASSWORD = "a long and unusual phrase"
 WALK = simulated(Bout("walk", 300), tracker=MOTION_ONLY)
 
 

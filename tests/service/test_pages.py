@@ -12,13 +12,12 @@ from django.test.utils import CaptureQueriesContext
 from accounts.friends import ties
 from companion.epochs import cut
 from companion.simulator import MOTION_ONLY, Bout
-from tests.service.harness import DATE, NOON, bearer, loose_run, simulated, unix
+from tests.service.harness import DATE, NOON, PASSWORD, bearer, loose_run, simulated, unix
 from trackers.metrics import achievements
 from trackers.metrics.models import Day
 from workers import tasks
 
 MARKUP = "<b onclick='x'>\"&"
-PASSWORD = "a long and unusual phrase"
 WALK = simulated(Bout("walk", 720, cadence=100), tracker=MOTION_ONLY)
 
 
@@ -231,7 +230,6 @@ def test_query_counts_do_not_grow_with_history(alice):
 
 
 def test_a_second_factor_is_asked_for_in_the_pages_and_the_admin(alice):
-    alice.user.set_password(PASSWORD)
     alice.user.is_staff = alice.user.is_superuser = True
     alice.user.save()
     totp.TOTP.activate(alice.user, totp.generate_totp_secret())
@@ -257,8 +255,6 @@ def test_deleting_an_account_leaves_no_row_of_it_and_spares_everyone_else(alice,
     alice.call("post", "alarms", {"device": alice.watch.id, "time": "07:00"})
     alice.watch.sync(loose_run(15))
     alice.watch.sync(WALK, NOON + 3600)
-    alice.user.set_password(PASSWORD)
-    alice.user.save()
 
     assert "reauthenticate" in submit(alice, "/settings/delete", name="alice").url
     submit(alice, "/accounts/reauthenticate/", password=PASSWORD)

@@ -36,6 +36,7 @@ def raise_alert(alert: Alert, rule: Rule | None, *, happened_at: datetime | None
         start__gt=alert.start,
     )
     alert.late = alert.late or just_sent.exists()
+    alert.read = alert.late and not (rule and rule.kind.email)  # old trifles need no attention
     alert.save()
     if alert.late:
         return

@@ -36,7 +36,7 @@ CATALOGUE = {
     "heart_rate": Entry("Mean heart rate", BPM, _PULSE, _UNCLEAR),
     "max_heart_rate": Entry("Highest heart rate", BPM, _PULSE, _UNCLEAR),
     "resting_heart_rate": Entry(
-        "Resting heart rate", BPM, "Needs a pulse while still", "Little time at rest"
+        "Resting pulse", BPM, "Needs a pulse while still", "Little time at rest"
     ),
     "spo2": Entry(
         "Blood oxygen",
@@ -62,10 +62,11 @@ CATALOGUE = {
     "efficiency": Entry("Efficiency", Unit("%", 0.01), doubt="Lying still can pass for sleep"),
     "latency_s": Entry("Time to fall asleep", SECONDS, doubt=_STAGES),
     "awakenings": Entry("Awakenings", doubt=_STAGES),
+    "hrv": Entry("Heart-rate variability", Unit("ms"), "Needs a clear pulse while still", _UNCLEAR),
     "night_hrv": Entry("Night HRV", Unit("ms"), doubt=_NIGHT),
     "night_breathing_rate": Entry("Night breathing", Unit("/min", 1, 1), doubt=_NIGHT),
     "night_spo2": Entry("Night blood oxygen", PERCENT, doubt="Calibrate it on the device's page"),
-    "night_skin_temp": Entry("Night skin temperature", "temperature", doubt=_NIGHT),
+    "night_skin_temp": Entry("Night skin temp.", "temperature", doubt=_NIGHT),
     "waking_hrv": Entry("Waking HRV", Unit("ms")),
     "waking_heart_rate": Entry("Waking heart rate", BPM),
     "heart_rate_recovery": Entry("Heart-rate recovery", BPM, doubt=_UNCLEAR),

@@ -10,6 +10,7 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import ValidationError
 from django.core.paginator import Page, Paginator
+from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -17,8 +18,10 @@ from django.views.decorators.http import require_POST
 
 from accounts.models import User
 from accounts.ownership import person
+from trackers import jobs
 from trackers.api.fields import YEARS
 from trackers.dashboard.forms.base import Form
+from trackers.metrics.models import Day
 
 _Form = TypeVar("_Form", bound=Form)
 _Row = TypeVar("_Row")
@@ -79,6 +82,16 @@ def secret_page(request: HttpRequest, **context: Any) -> HttpResponse:
     response = render(request, "dashboard/secret.html", context)
     response["Cache-Control"] = "no-store"
     return response
+
+
+def live(user: User) -> dict[str, Any]:
+    """Return the context that makes a page reload its content when the figures change.
+
+    Call it before reading them, so that no result slips in between.
+    """
+    pending = jobs.pending(user)
+    done = Day.objects.owned_by(user).aggregate(total=Sum("done_version"))["total"]
+    return {"pending": pending, "revision": f"{done} {bool(pending)}"}
 
 
 def paged(request: HttpRequest, rows: Any, size: int = 20) -> "Page[Any]":

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from accounts.models import Profile
 from analytics.series import TRUSTED, Figure
 from trackers.dashboard.catalogue import CATALOGUE
-from trackers.dashboard.units import duration, unit_of  # noqa: F401
+from trackers.dashboard.units import unit_of
 from trackers.metrics.models import Assessment
 
 USUAL_SPREADS = 1.5  # nearer its baseline than this, a value is called usual

@@ -36,7 +36,7 @@ class Pace(Unit):
 
 def duration(minutes: float) -> str:
     hours, rest = divmod(round(minutes), 60)
-    return f"{hours} h {rest:02} min" if hours else f"{rest} min"
+    return f"{hours}h {rest:02}m" if hours else f"{rest} min"
 
 
 MILE_M = 1609.344

@@ -37,6 +37,7 @@ urlpatterns = [
     path("day/<date:when>", day.day_page, name="day"),
     path("day/<date:when>/correct", day.correct, name="correct"),
     path("day/<date:when>/corrections/<int:pk>/undo", day.undo, name="undo-correction"),
+    path("revision", timeline.revision, name="revision"),
     path("timeline", timeline.timeline, name="timeline"),
     path("workouts", episodes.workouts, name="workouts"),
     path("workouts/<int:key>", episodes.workout, name="workout"),

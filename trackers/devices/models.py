@@ -15,6 +15,7 @@ from trackers.jobs import Job
 BLOCK_S = 900
 MARGIN_S = 120  # analysed on each side of a block, so that its edges see their context
 
+UPLOADS = "Uploaded files"  # the name of the device that files are imported as
 PLACEMENT_CHOICES = [(name, name.capitalize()) for name in PLACEMENTS]
 
 
@@ -153,6 +154,7 @@ class Block(Job):
     """15 UTC minutes of one device: the unit of analysis."""
 
     TASK = "pulsewell.process_block"
+    STAGE = 1
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, db_index=False)
     device = models.ForeignKey(Device, models.CASCADE, related_name="blocks", db_index=False)

@@ -6,7 +6,6 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from accounts.models import User
-from trackers import jobs
 from trackers.alerts import raising, rules, webhooks
 from trackers.alerts.kinds import RULES
 from trackers.alerts.models import Rule, Webhook
@@ -17,7 +16,7 @@ from trackers.dashboard.pages import action, page
 
 @page
 def inbox(request: HttpRequest, user: User) -> HttpResponse:
-    context = {"pending": jobs.pending(user), "page": pages.paged(request, raising.inbox(user))}
+    context = {**pages.live(user), "page": pages.paged(request, raising.inbox(user))}
     return render(request, "dashboard/alerts.html", context)
 
 

@@ -8,7 +8,6 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
-from trackers import jobs
 from trackers.alerts import raising
 from trackers.dashboard import pages, tiles
 from trackers.dashboard.forms.corrections import STATEMENTS, WORKOUTS, CorrectionForm
@@ -32,7 +31,7 @@ def _open(user: User, when: date) -> tuple[Day, datetime, datetime]:
 
 @page
 def day_page(request: HttpRequest, user: User, when: date | None = None) -> HttpResponse:
-    profile, pending = user.profile, jobs.pending(user)  # first, so that no result slips between
+    profile, live = user.profile, pages.live(user)
     day, start, end = _open(user, when or profile.today())
     recorded = day.figure("recorded_minutes").value
     with_data = Day.objects.owned_by(user).filter(figures__recorded_minutes__confidence__gt=0)
@@ -52,9 +51,9 @@ def day_page(request: HttpRequest, user: User, when: date | None = None) -> Http
         "climb": achievements.climb(day.figure("climb_m").value or 0),
         "workouts": [(each, WORKOUTS[each.label]) for each in workouts],
         "sleeps": day.sleeps.order_by("start") if day.pk else (),
-        "alerts": raising.inbox(user).filter(date=day.date)[:5],
+        "alerts": raising.inbox(user).filter(date=day.date).exclude(kind="goal_reached")[:5],
         "corrections": [(each, STATEMENTS[each.label]) for each in stated],
-        "pending": pending,
+        **live,
         "failed": blocks.filter(set_aside=True).count() + day.set_aside,
         "latest": None
         if recorded is not None

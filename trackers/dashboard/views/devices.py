@@ -20,7 +20,7 @@ from trackers.dashboard import pages
 from trackers.dashboard.forms.devices import WEEKDAYS, DeviceForm, PairForm
 from trackers.dashboard.pages import action, page
 from trackers.devices import pairing
-from trackers.devices.models import Device
+from trackers.devices.models import Device, Epoch
 from trackers.metrics import calendar
 from trackers.review.models import BlockQuality
 
@@ -80,7 +80,7 @@ def device_page(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
     context = {
         "device": device,
         "quality": _quality(user, device),
-        "held": device.epochs.exclude(held="").order_by("-pk").defer("data")[:3],
+        "held": device.epochs.filter(held__in=Epoch.REFUSED).order_by("-pk").defer("data")[:3],
         "alarms": [
             (alarm, ", ".join(WEEKDAYS[day - 1] for day in alarm.weekdays))
             for alarm in device.alarms.all()

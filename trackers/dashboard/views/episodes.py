@@ -10,7 +10,6 @@ from django.utils import timezone
 
 from accounts.models import User
 from analytics.assessments.zones import ZONES, zone_floors_bpm
-from trackers import jobs
 from trackers.dashboard import pages, tiles
 from trackers.dashboard.charts import STAGE_LANES
 from trackers.dashboard.forms.corrections import WORKOUTS, TimesForm, WorkoutForm
@@ -40,9 +39,10 @@ def _open(model: type[_Episode], user: User, key: int) -> _Episode:
 
 @page
 def workouts(request: HttpRequest, user: User) -> HttpResponse:
+    live = pages.live(user)
     found = pages.paged(request, Workout.objects.owned_by(user).select_related("day"))
     rows = [(each, WORKOUTS[each.label], calendar.zone(each.day.timezone)) for each in found]
-    context = {"page": found, "rows": rows, "pending": jobs.pending(user)}
+    context = {"page": found, "rows": rows, **live}
     return render(request, "dashboard/workouts.html", context)
 
 
@@ -93,12 +93,13 @@ def delete_workout(request: HttpRequest, user: User, key: int) -> HttpResponse:
 
 @page
 def sleeps(request: HttpRequest, user: User) -> HttpResponse:
+    live = pages.live(user)
     found = pages.paged(request, Sleep.objects.owned_by(user).select_related("day"))
     context = {
         "page": found,
         "rows": [(each, calendar.zone(each.day.timezone)) for each in found],
         "today": user.profile.today(),
-        "pending": jobs.pending(user),
+        **live,
     }
     return render(request, "dashboard/sleeps.html", context)
 

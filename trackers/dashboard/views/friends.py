@@ -25,7 +25,7 @@ from trackers.social.shared_days import SharedDay, shared_day
 TOP = 10  # lines of the leaderboard shown at first, besides one's own
 TILES = (
     "steps", "distance_m", "floors", "climb_m", "active_minutes", "activity_points",
-    "heart_rate", "resting_heart_rate", "max_heart_rate", "sleep_minutes", "spo2",
+    "heart_rate", "resting_heart_rate", "max_heart_rate", "sleep_minutes", "hrv", "spo2",
 )  # fmt: skip
 
 require_form_methods = require_http_methods(["GET", "HEAD", "POST"])

@@ -8,7 +8,6 @@ from django.shortcuts import render
 
 from accounts.models import Profile, User
 from analytics.series import Figure
-from trackers import jobs
 from trackers.dashboard import pages, tiles
 from trackers.dashboard.pages import page
 from trackers.metrics import assessments, days
@@ -40,12 +39,12 @@ def _ingredients(score: Assessment, profile: Profile) -> list[tiles.Tile]:
 
 @page
 def insights(request: HttpRequest, user: User, when: date | None = None) -> HttpResponse:
-    profile, pending = user.profile, jobs.pending(user)
+    profile, live = user.profile, pages.live(user)
     day = days.find(user, when or profile.today())
     found = assessments.of_day(day)
     context = pages.neighbours(day.date, profile.today()) | {
         "day": day,
-        "pending": pending,
+        **live,
         "scores": [
             (tiles.assessed(found[kind], profile), _ingredients(found[kind], profile))
             for kind in SCORES

@@ -1,4 +1,4 @@
-"""The data behind a timeline chart, at the detail that its zoom needs."""
+"""What a page fetches once it is open: a timeline at its zoom, and whether anything is new."""
 
 from django import forms
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from accounts.models import User
 from analytics import Span
 from trackers.dashboard import charts
-from trackers.dashboard.pages import page
+from trackers.dashboard.pages import live, page
 from trackers.devices.models import moment
 from trackers.metrics import timelines
 from trackers.metrics.models import Sleep
@@ -34,3 +34,8 @@ def timeline(request: HttpRequest, user: User) -> HttpResponse:
         start, end = seen.sampled[0].start, seen.sampled[-1].end
     rows = charts.rows(query.cleaned_data["view"], seen, stages, (start, end), user.profile)
     return JsonResponse({"start": start, "end": end, "rows": rows, "doubts": charts.doubts(seen)})
+
+
+@page
+def revision(request: HttpRequest, user: User) -> HttpResponse:
+    return JsonResponse(live(user))

@@ -6,8 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from accounts.models import User
-from trackers import jobs
-from trackers.dashboard import tiles, trends
+from trackers.dashboard import pages, tiles, trends
 from trackers.dashboard.catalogue import CATALOGUE
 from trackers.dashboard.converters import DateConverter
 from trackers.dashboard.pages import page
@@ -25,7 +24,7 @@ def _last_day(text: str, today: date) -> date:
 
 @page
 def trends_page(request: HttpRequest, user: User) -> HttpResponse:
-    profile, today, pending = user.profile, user.profile.today(), jobs.pending(user)
+    profile, today, live = user.profile, user.profile.today(), pages.live(user)
     key = next((each for each in FIGURES if each == request.GET.get("figure")), "steps")
     period = next((each for each in PERIODS if each == request.GET.get("period")), "week")
     last, length = _last_day(request.GET.get("end", ""), today), timedelta(days=PERIODS[period])
@@ -45,6 +44,6 @@ def trends_page(request: HttpRequest, user: User) -> HttpResponse:
         "average": tiles.tile(key, trends.average(whole or found), profile),
         "points": found[::-1],
         "chart": trends.chart(key, found, first, last, profile),
-        "pending": pending,
+        **live,
     }
     return render(request, "dashboard/trends.html", context)

@@ -3,8 +3,7 @@
 import { drawTimeline } from "./timeline.js";
 import { drawFit, drawTrend } from "./trend.js";
 
-const STATUS_EVERY_S = 3;
-const ANYWAY_EVERY_S = 60; // a sync may come and go between two looks at the status
+const ASK_EVERY_S = 3;
 
 const content = () => document.getElementById("content");
 
@@ -26,11 +25,11 @@ async function refresh() {
 }
 
 async function isStale(seconds) {
-  const { pending, statusUrl } = content().dataset;
+  const { revision, revisionUrl } = content().dataset;
   if (content().querySelector("[data-every-second]")) return true;
-  if (!statusUrl || seconds % STATUS_EVERY_S) return false;
+  if (!revision || seconds % ASK_EVERY_S) return false;
   if (content().querySelector("[data-in-use], details[open], :focus-visible, select:focus")) return false;
-  return seconds % ANYWAY_EVERY_S === 0 || (await (await fetch(statusUrl)).json()).pending !== +pending;
+  return (await (await fetch(revisionUrl)).json()).revision !== revision;
 }
 
 async function follow() {

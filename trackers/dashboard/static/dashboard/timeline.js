@@ -98,7 +98,7 @@ class Timeline {
       box,
       {
         height: kind.height + (withClock ? CLOCK_HEIGHT : 0) + 12,
-        padding: [6, 14, withClock ? 0 : 6, 0],
+        padding: [6, 20, withClock ? 0 : 6, 0],
         tzDate: (time) => uPlot.tzDate(new Date(time * 1000), this.section.dataset.zone),
         scales: { x: { range: () => this.range }, y: { range: kind.range } },
         axes: [axis({ size: withClock ? CLOCK_HEIGHT : 0, space: 64, values: times }), kind.axis],
