@@ -110,8 +110,7 @@ class TextTimes:
             return self._unwrapped(wall)
         local = np.isnan(offset)
         wall[local] = self._local(wall[local])
-        wall -= np.nan_to_num(offset)
-        return wall
+        return np.asarray(wall - np.nan_to_num(offset), dtype=np.float64)
 
     def _spelled_out(self, texts: "pd.Series") -> tuple[FloatArray, FloatArray]:
         parts = texts.str.normalize("NFKC").str.extract(_CLOCK)

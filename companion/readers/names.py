@@ -49,7 +49,7 @@ NOT_A_SIGNAL = _set(
 )
 _VOCABULARY = sorted(
     {*AXES, *TIME, *ACCEL, *GYRO, *GRAVITY, *LINEAR, *PPG, *COLOURS, *PRESSURE, *TEMPERATURE}
-    | _set("magnetometer orientation sync")
+    | _set("magnetometer orientation sync to hr")
     | _set("total raw rotation rate heart pulse skin uncalibrated unix led ms us ns sensor air"),
     key=lambda word: (-len(word), word),
 )
@@ -70,6 +70,7 @@ def words(text: str) -> list[str]:
     found = []
     text = re.sub(r"(?i)\bgf(?=[xyz]\b)", "acc ", text)  # g-force
     text = re.sub(r"(?i)blood[ _]?volume[ _]?pulse", "bvp", text)
+    text = re.sub(r"(PPG|BVP)(?=[a-z])", r"\1 ", text)  # its last capital starts no word
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
     for word in re.findall(r"[^\W\d_]+|\d+", plain(spaced)):
         parts = _WORD.findall(word)

@@ -76,6 +76,8 @@ def test_the_size_of_the_blocks_changes_nothing(tmp_path, monkeypatch):
         ("angular_velocity.z (rad/s)", "gyro_z", "rad/s"),
         ("MAX30102_IR", "ppg_ir", None),
         ("HR_Band_PPG_1", "ppg_green", None),
+        ("PPGred", "ppg_red", None),
+        ("SHIMMER_PPGTOHR_PPG_A13", "heart_rate", None),
         ("pleth_red", "ppg_red", None),
         ("Blood Volume Pulse", "ppg_green", None),
         ("timestamp_us", "time", "us"),
