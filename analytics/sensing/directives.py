@@ -40,6 +40,7 @@ RULES = {
 }
 DIM_SHARE = 1 / 8  # of the bright pair's drive
 FIRST_BRIGHT_SHARE = 0.5  # of the most drive, until the skin is known
+LEAST_BRIGHT_SHARE = 1 / 16  # still enough to find dark skin, should the tracker change hands
 SKIN_SHARE = 0.3  # of the wearer's own response: a slack band keeps more, a table returns less
 
 
@@ -96,5 +97,5 @@ def _probe_drives(sensor: Sensor, probing: Path) -> tuple[int, int]:
     """Once the skin is known, the bright pair need be no brighter than the measuring light."""
     least, most = sensor.drives
     bright = min(probing.drive or most, round(FIRST_BRIGHT_SHARE * most))
-    bright = min(max(bright, 4 * least, round(DIM_SHARE * most)), most)
+    bright = min(max(bright, 4 * least, round(LEAST_BRIGHT_SHARE * most)), most)
     return max(least, round(DIM_SHARE * bright)), bright

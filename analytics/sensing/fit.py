@@ -79,6 +79,8 @@ def judge_fit(recording: Recording, sensor: Sensor, start: float = 0.0) -> Fit:
 
 def _advice(checks: dict[str, bool | None], spoilt: bool) -> list[str]:
     failed = {name for name, passed in checks.items() if passed is False}
+    if spoilt and checks["worn"] is not False and failed == {"sensed"}:
+        return ["reseat"]  # the sensor works, but is blinded
     # Until these are put right, the other checks mean little.
     for check, cure in (("right_way_up", "turn_over"), ("worn", "put_on"), ("sensed", "no_signal")):
         if check in failed:

@@ -45,7 +45,8 @@ def reading(
     """Convert the light of one path, of which `returned` would come back at the nominal drive."""
     emitted = drive * (1 - DROOP * drive / SENSOR.drives[1]) / NOMINAL_DRIVE
     noise = math.hypot(gain * INPUT_NOISE, CONVERTER_NOISE)
-    return np.rint(np.clip(gain * (emitted * returned + ambient) + noise * hiss, 0, FULL_SCALE))
+    counts = gain * (emitted * returned + ambient) + noise * hiss
+    return np.asarray(np.rint(np.clip(counts, 0, FULL_SCALE)))
 
 
 @dataclass(frozen=True, eq=False)
