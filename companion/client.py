@@ -56,6 +56,7 @@ class SyncClient:
         timezone: str | None = None,
         battery: float | None = None,
         sensor: Sensor | None = None,
+        true_times: bool = False,
         batch_bytes: int = BATCH_BYTES,
         link: Link = DEFAULT_LINK,
     ) -> None:
@@ -64,6 +65,7 @@ class SyncClient:
         self._server = Connection(
             url, device_token, link, renewal="Pair the device again, or renew its token."
         )
+        self._true_times = true_times  # then no `sent_at` goes along, to shift them by
         self._batch_bytes = batch_bytes
         self._batch_epochs = wire.limits.EPOCHS
 
@@ -112,7 +114,9 @@ class SyncClient:
 
         def body() -> bytes:
             # The server reads its distance from `sent_at` as the error of our clock.
-            stamped = document | {"sent_at": self._server.link.clock()}
+            stamped = document | (
+                {} if self._true_times else {"sent_at": self._server.link.clock()}
+            )
             return wire.encode_body(stamped, wire.CBOR, "zstd")
 
         try:

@@ -33,9 +33,12 @@ class Life:
             day = self.date_at(now)
             midnight = self.midnight(day)
             until = min(now + PIECE_S, end, self.midnight(day + timedelta(days=1)))
-            channels = sense(_body(self, day), self.tracker, now - midnight, until - midnight)
+            channels = sense(self.body(day), self.tracker, now - midnight, until - midnight)
             yield from cut(Recording(channels), now, timezone=self.timezone)
             now = until
+
+    def body(self, day: date) -> Body:
+        return _body(self, day)
 
     def date_at(self, unix_s: float) -> date:
         return datetime.fromtimestamp(unix_s, ZoneInfo(self.timezone)).date()

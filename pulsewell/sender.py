@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from accounts import tokens
 from companion import client
@@ -17,11 +16,6 @@ from trackers import wire
 
 EPOCHS_AT_ONCE = 120
 SAMPLES_AT_ONCE = 2_000_000  # fewer epochs at high rates, to hold memory level
-
-
-def _no_clock() -> Any:
-    """Leave `sent_at` null, so that the server does not shift times by this computer's error."""
-    return None
 
 
 def _some(epochs: Iterator[wire.Epoch]) -> Iterator[wire.Epoch]:
@@ -91,9 +85,8 @@ class Sender:
         self, epochs: Iterable[wire.Epoch], *, true_times: bool = False
     ) -> list[client.SyncReport]:
         """Send a few at a time. With `true_times`, this computer's clock did not stamp them."""
-        link = client.Link(clock=_no_clock) if true_times else client.Link()
         queue = client.DiskQueue(self.folder / "files" if true_times else self.folder)
-        sync = client.SyncClient(self.url, self.device_token, queue, link=link)
+        sync = client.SyncClient(self.url, self.device_token, queue, true_times=true_times)
         reports, remaining = [], iter(epochs)
         while True:
             added = sync.add(_some(remaining))

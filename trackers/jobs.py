@@ -72,7 +72,8 @@ def pending(user: User) -> int:
     stages = sorted(
         (job for job in kinds() if job.STAGE is not None), key=lambda job: job.STAGE or 0
     )
-    return sum(job._default_manager.filter(user=user, dirty=True).count() for job in stages)
+    waiting = models.Q(user=user, dirty=True)
+    return sum(job._default_manager.filter(waiting).count() for job in stages)
 
 
 def mark_dirty(rows: models.QuerySet[_Job]) -> None:

@@ -1,6 +1,7 @@
 """Join the companion's file readers to the server's imports."""
 
 from pathlib import Path
+from typing import Any
 
 from django.core.exceptions import ValidationError
 
@@ -14,7 +15,9 @@ LISTS = ("columns", "units", "only")
 
 
 def read_upload(upload: Import, path: Path) -> importing.Outcome:
-    typed = {name: [text] if name in LISTS else text for name, text in upload.options.items()}
+    typed: dict[str, Any] = {
+        name: [text] if name in LISTS else text for name, text in upload.options.items()
+    }
     try:
         options = readers.Options.parse(**typed, default_timezone=upload.user.profile.timezone)
         reading, sending = files.progress_of(upload, 0, 0.5), files.progress_of(upload, 0.5, 1)

@@ -136,4 +136,5 @@ def rise_per_step(t: FloatArray, rise_m: FloatArray) -> FloatArray:
     ends = np.minimum(np.append(middles, np.inf), t + 1)
     edges, path = np.arange(len(rise_m) + 1), np.append(0.0, np.cumsum(rise_m))
     gained = np.interp(ends, edges, path) - np.interp(begins, edges, path)
-    return np.clip(gained, -MAX_RISE_PER_STEP_M, MAX_RISE_PER_STEP_M)
+    credited: FloatArray = np.clip(gained, -MAX_RISE_PER_STEP_M, MAX_RISE_PER_STEP_M)
+    return credited

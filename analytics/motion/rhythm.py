@@ -34,7 +34,8 @@ def _basis() -> FloatArray:
     waves = np.exp(-2j * np.pi * t[:, None] * BINS_HZ)
     for trend in (np.ones((WINDOW, 1)), t[:, None]):
         waves -= trend * (taper * trend * waves).sum(axis=0) / (taper * trend**2).sum()
-    return (2 * taper * waves / taper.sum()).astype(np.complex64).view(np.float32)
+    basis: FloatArray = (2 * taper * waves / taper.sum()).astype(np.complex64).view(np.float32)
+    return basis
 
 
 BASIS = _basis()
@@ -68,4 +69,5 @@ def spectra(body: Body, at: IntArray) -> Spectra:
 
 def strength(amplitudes: FloatArray, band: slice = slice(None)) -> FloatArray:
     """Return the amplitude of the one sine that has the power of each spectrum."""
-    return np.sqrt(BIN_WIDTHS[band] @ amplitudes[band] ** 2 + TINY)
+    amplitude: FloatArray = np.sqrt(BIN_WIDTHS[band] @ amplitudes[band] ** 2 + TINY)
+    return amplitude

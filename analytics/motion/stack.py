@@ -55,7 +55,8 @@ def add_motion(
         strokes=going.swimming.cycles,
         laps=going.laps,
     )
-    rides, rise_m = np.zeros(n, dtype=bool), np.zeros(n)
+    rides: BoolArray = np.zeros(n, dtype=bool)
+    rise_m: FloatArray = np.zeros(n)
     if height is not None and body.measured.any():
         unexplained = body.measured & going.on_person
         unexplained &= ~(going.vehicle | going.cycling.active | going.swimming.active)

@@ -106,6 +106,8 @@ def _clean(recording: Recording, name: str, dark: Channel | None, count: int) ->
             ambient = None
     if settings is not None:
         values = values / settings[1]
+        if ambient is not None:  # it is compared with the level, so it needs the same scale
+            ambient = np.nan_to_num(ambient / settings[1])
     if values is not bridged:
         values, present = grid.bridge_gaps(values)
 

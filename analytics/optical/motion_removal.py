@@ -174,7 +174,8 @@ def cancel_by_colour(
 def _strongest(power: FloatArray) -> FloatArray:
     """Weigh power by frequency first, or the slow drift of the baseline would always win."""
     rates = spectra.RATES_BPM
-    return rates[(power[:, PULSE_BAND] * rates.astype(np.float32)).argmax(axis=1)]
+    strongest: FloatArray = rates[(power[:, PULSE_BAND] * rates.astype(np.float32)).argmax(axis=1)]
+    return strongest
 
 
 def _prominence(power: FloatArray, bpm: FloatArray) -> FloatArray:

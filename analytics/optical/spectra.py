@@ -136,13 +136,15 @@ def bell(sigma: float) -> FloatArray:
 
 def bin_of(bpm: FloatArray) -> IntArray:
     """Return the nearest bin; the first or last for a rate out of range."""
-    return np.clip(np.rint((bpm - BPM[0]) / BIN_BPM).astype(np.intp), 0, len(BPM) - 1)
+    nearest: IntArray = np.clip(np.rint((bpm - BPM[0]) / BIN_BPM).astype(np.intp), 0, len(BPM) - 1)
+    return nearest
 
 
 def around(spectrum: FloatArray, bpm: FloatArray, reach: int = 1) -> FloatArray:
     """Return the bins within `reach` of one rate a window: (2 x reach + 1) x windows."""
     bins = np.clip(bin_of(bpm) + np.arange(-reach, reach + 1)[:, None], 0, len(BPM) - 1)
-    return spectrum.take(bins + len(BPM) * np.arange(len(bpm)))
+    picked: FloatArray = spectrum.take(bins + len(BPM) * np.arange(len(bpm)))
+    return picked
 
 
 def _floor_matrices() -> tuple[FloatArray, FloatArray]:

@@ -74,12 +74,12 @@ def light_cues(
     living = PULSE * np.maximum(alike, tracked) ** 2 + UPSTROKE * upstroke
     living += LIVING_LINE * signs.line + SLOW_WAVES * signs.swaying
 
-    barren = ONLY_NOISE * only_noise + STRAY_LIGHT * signs.stray
+    barren = ONLY_NOISE * only_noise + STRAY_LIGHT * signs.stray + DIM * signs.dim
     barren += LIFELESS * signs.lifeless * (1 - signs.line / 2)
     on_skin = np.maximum(upstroke, tracked * carried) * (1 - machine) > 0.5
     fallen = (1 - upstroke) * (1 - carried) * _fall(light, on_skin)
     evidence = (1 - machine) * (1 - fallen) * living + (1 - carried) * barren
-    evidence += MACHINE * machine + FALLEN * fallen + DIM * signs.dim
+    evidence += MACHINE * machine + FALLEN * fallen
     evidence += FLAT * ~_steps(np.logical_or.reduce(light.usable), len(t)).any(axis=1)
     return LightCues(np.where(_steps(measured, len(t)).any(axis=1), evidence, np.nan), machine)
 

@@ -6,7 +6,7 @@ from typing import Any
 from companion.client import SyncClient
 from companion.connection import DEFAULT_LINK, Link
 from companion.errors import SyncError
-from companion.life import Life, _body
+from companion.life import Life
 from companion.obeying.device import ObeyingTracker, Sync
 from companion.obeying.wrist import Wrist
 from trackers import wire
@@ -46,7 +46,7 @@ def wear_live(
     now = int(since // 60 * 60)
     day = life.date_at(now)
     tracker = ObeyingTracker(
-        body=_body(life, day),
+        body=life.body(day),
         origin=life.midnight(day),
         now=now,
         sync=through(client, say),
@@ -55,7 +55,7 @@ def wear_live(
     )
     while tracker.now < until:
         if (today := life.date_at(tracker.now)) != day:
-            day, tracker.body, tracker.origin = today, _body(life, today), life.midnight(today)
+            day, tracker.body, tracker.origin = today, life.body(today), life.midnight(today)
         due, rung, spent_mj = tracker.next_sync(), len(tracker.rang_at), tracker.led_mj
         link.sleep(max(0.0, due - link.clock()))
         seconds = due - tracker.now

@@ -4,7 +4,7 @@ import time
 
 import click
 
-from pulsewell.cli.base import main
+from pulsewell.cli.base import main, out
 from pulsewell.zone import local_zone
 
 url_option = click.option(
@@ -37,7 +37,7 @@ def _zone(context: click.Context, parameter: click.Parameter, name: str | None) 
     type=click.FloatRange(0, 24 * 366),
     help="How much history to send, up to now.",
 )
-@click.option("--live", is_flag=True, help="Then go on, syncing each minute until Ctrl-C.")
+@click.option("--live", is_flag=True, help="Then go on until Ctrl-C, obeying the directives.")
 @click.option("--seed", default=0, show_default=True, type=click.IntRange(0, 10**6))
 @click.option("--motion-only", is_flag=True, help="A tracker with no optical sensor.")
 @click.option("--timezone", callback=_zone, help="Where it is worn.  [default: this machine's]")
@@ -51,7 +51,9 @@ def simulate(
     timezone: str | None,
 ) -> None:
     """Act as a simulated tracker. Its data counts as the account's own: use a test account."""
+    from companion.client import DiskQueue, SyncClient
     from companion.life import Life
+    from companion.obeying import wear_live
     from companion.simulator import FULL, MOTION_ONLY
     from pulsewell.sender import Sender
 
@@ -60,6 +62,9 @@ def simulate(
     sender = Sender.connect(url, token, name="Simulated tracker", placement=tracker.placement)
     until = time.time()
     sender.send(life.epochs(until - 3600 * hours, until), "Simulating", 3600 * hours)
+    if live and not motion_only:
+        sync = SyncClient(url, sender.device_token, DiskQueue(sender.folder))
+        wear_live(life, sync, since=until, say=out.print)
     while live:
         time.sleep(61 - time.time() % 60)
         since, until = until, time.time()

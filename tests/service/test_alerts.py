@@ -1,15 +1,19 @@
-from datetime import UTC, datetime
+from collections import defaultdict
 
 import pytest
 from allauth.account.models import EmailAddress
 from django.core import mail
 
+from analytics.assessments.baselines import RECIPES, uncompared
+from analytics.assessments.finding import KINDS, NO_DATA, Finding
 from companion.epochs import cut
 from companion.simulator import MOTION_ONLY, Bout
 from tests.service.harness import DATE, NOON, iso, loose_run, simulated, unix
-from trackers.alerts import delivery
+from trackers.alerts import daily, delivery, rules
 from trackers.devices import blocks
-from trackers.devices.models import Device
+from trackers.devices.models import Block, Device, moment
+from trackers.metrics import assessments
+from trackers.metrics.models import Day
 from workers import tasks
 
 RACING = simulated(Bout("rest", 900, heart_rate=140))
@@ -30,10 +34,6 @@ def alerts(account, kind="high_heart_rate"):
 
 def told(tracker, kind):
     return [each for each in tracker.send([])["messages"] if each["kind"] == kind]
-
-
-def last_synced(unix_s):
-    Device.objects.update(last_sync_at=datetime.fromtimestamp(unix_s, UTC))
 
 
 def test_a_racing_pulse_at_rest_is_told_in_the_app_by_email_and_on_the_tracker(alice, bob):
@@ -215,7 +215,7 @@ def test_a_low_battery_is_told_once_for_each_discharge(alice, clock):
 
 def test_a_day_with_no_sync_is_told_once_and_a_spare_tracker_is_no_reason(alice, clock):
     alice.pair("Spare").send([])
-    last_synced(NOON - 2 * 86400)
+    Device.objects.update(last_sync_at=moment(NOON - 2 * 86400))
     alice.watch.send([])
     Device.objects.filter(pk=alice.watch.id).update(last_sync_at=iso(NOON))
     counts = []
@@ -237,3 +237,38 @@ def test_bedtime_comes_once_in_the_persons_zone_despite_quiet_hours(alice, clock
         counts.append(len(alerts(alice, "bedtime")))
     workers.drain()
     assert (counts, len(told(alice.watch, "bedtime"))) == ([0, 1, 1], 1)
+
+
+def record_night(account, ago, bpm, confidence=0.95):
+    """Store a night's resting pulse as the day task would, without the cost of analysing it."""
+    woke = NOON - 5 * 3600 - 86400 * ago
+    day = Day.objects.create(user=account.user, date=moment(woke).date())
+    times = {"start": moment(woke - 8 * 3600), "end": moment(woke)}
+    day.sleeps.create(**times, is_nap=False, confidence=0.9, figures={}, stages=[])
+    findings = dict.fromkeys(KINDS, NO_DATA) | {"resting_heart_rate": Finding(bpm, confidence, 1)}
+    findings |= {kind: uncompared(kind, defaultdict(lambda: NO_DATA)) for kind in RECIPES}
+    assessments.store(day=day, findings=findings)
+    daily.check_vitals(day, rules.rules_of(account.user))
+    account.workers.drain()
+
+
+@pytest.mark.parametrize("order", [range(8, -1, -1), range(9)], ids=["live", "newest first"])
+def test_a_run_of_days_off_the_baseline_is_one_alert_in_any_order(alice, order):
+    Block.objects.create(user=alice.user, device_id=alice.watch.id, start=NOON)
+    for ago in order:
+        record_night(alice, ago, 70 if ago < 2 else 55 + ago % 2)
+    (alert,) = alerts(alice, "resting_heart_rate_change")
+    assert (alert["date"], "well above your usual 55" in alert["text"]) == ("2026-03-09", True)
+
+
+@pytest.mark.parametrize(
+    ("confidence", "synced_at", "emails"),
+    [(0.95, NOON, 1), (0.7, NOON, 0), (0.95, NOON - 5.25 * 3600, 0)],
+    ids=["trusted", "untrusted", "still in bed"],
+)
+def test_a_vital_off_its_baseline_needs_a_trusted_whole_night(alice, confidence, synced_at, emails):
+    Block.objects.create(user=alice.user, device_id=alice.watch.id, start=synced_at)
+    for ago in range(6, 0, -1):
+        record_night(alice, ago, 55)
+    record_night(alice, 0, 70, confidence)
+    assert len(alerts(alice, "resting_heart_rate_change")) == len(mail.outbox) == emails

@@ -1,4 +1,3 @@
-
 import pytest
 
 from companion.epochs import cut

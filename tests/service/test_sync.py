@@ -112,7 +112,7 @@ def test_an_unknown_channel_is_stored_and_pointed_out(alice):
     assert "eda" in answer["messages"][0]["text"]
 
 
-@pytest.mark.parametrize("error_s", [time.time() - unix("2000-01-01T03:00"), 240, -600])
+@pytest.mark.parametrize("error_s", [NOON - unix("2000-01-01T03:00"), 240, -600])
 def test_a_wrong_clock_is_corrected_from_sent_at_and_the_original_kept(alice, error_s):
     now = time.time()
     sent = {"sent_at": now - error_s, "epochs": [epoch(start=now - 3600 - error_s)]}

@@ -41,7 +41,7 @@ def raise_alert(alert: Alert, rule: Rule | None, *, happened_at: datetime | None
     if alert.late:
         return
 
-    due = [
+    due: list[tuple[str, Webhook | None, datetime]] = [
         (Delivery.Channel.WEBHOOK, webhook, now)
         for webhook in Webhook.objects.owned_by(user)
         if not webhook.kinds or alert.kind in webhook.kinds

@@ -70,10 +70,10 @@ class DistanceForm(TimesForm):
 class AlarmForm(Form):
     time = TimeField(label="Wake me by")
     window_minutes = forms.IntegerField(
-        label="Or in light sleep, up to so many minutes earlier", min_value=0, max_value=90
+        label="Minutes earlier, if I am in light sleep", min_value=0, max_value=90
     )
     weekdays = forms.TypedMultipleChoiceField(
-        label="On",
+        label="Days",
         choices=list(enumerate(WEEKDAYS, 1)),
         coerce=int,
         widget=forms.CheckboxSelectMultiple,
