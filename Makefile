@@ -10,7 +10,7 @@ demo: $(VENV)/.run  ## Serve, with simulated people
 	@exec $(BIN)/pulsewell demo --port $(PORT)
 
 test: $(VENV)/.test  ## Run the tests; pass pytest's arguments as ARGS
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.lint  ## Check style, types, imports and migrations
 	$(BIN)/ruff check .

@@ -30,6 +30,8 @@ def read_upload(upload: Import, path: Path) -> importing.Outcome:
             if source.start is None:
                 report.append("It has no dates, so it was put as late as it fits.")
             start = importing.place(upload, source.fingerprint, source.start, source.duration_s)
-            return importing.store(upload, readers.epochs(source, start, sending), report)
+            return importing.store(
+                upload, source.device_name, readers.epochs(source, start, sending), report
+            )
     except (readers.ReadError, RecordingError) as error:
         raise ValidationError(str(error).replace(f"{upload.folder}/", "")) from None

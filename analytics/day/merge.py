@@ -45,9 +45,16 @@ def merge(sources: Sequence[Timeline], start: float, end: float) -> Timeline:
     # The person is wearing something if any device is worn.
     scores["worn",] = np.array([minutes.trust(s["worn"], NOT_WORN_WEIGHT / 10) for s in sources])
 
+    winners = {group: score.argmax(axis=0) for group, score in scores.items()}
+    # A phone on a bench must not pass for the stillness of someone who wears a chest strap.
+    elsewhere = np.any(
+        [minutes.total(s["worn"].t, 1.0 * (s["worn"].value == 1)) for s in sources], axis=0
+    )
+    lying = np.take_along_axis(body, winners[MOTION][None], axis=0)[0] < 0.5
+    winners[MOTION] = np.where(lying & elsewhere, -1, winners[MOTION])
+
     series = {}
-    for group, score in scores.items():
-        best = score.argmax(axis=0)
+    for group, best in winners.items():
         for name in group:
             picked = chain(
                 [s[name].where(best[minutes.of(s[name].t)] == i) for i, s in enumerate(sources)]
@@ -58,7 +65,7 @@ def merge(sources: Sequence[Timeline], start: float, end: float) -> Timeline:
     activities: list[Span] = []
     sampled: list[Span] = []
     for index, source in enumerate(sources):
-        for first, last in zip(*runs(scores[MOTION].argmax(axis=0) == index), strict=True):
+        for first, last in zip(*runs(winners[MOTION] == index), strict=True):
             edges = float(start + first * MINUTE_S), float(start + last * MINUTE_S)
             activities += cut(source.activities, *edges)
     # A sleep fixture's spans come first, since their label is what marks time in bed.

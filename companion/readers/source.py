@@ -97,6 +97,14 @@ class Source:
         return {name: signal.hz for signal in self.signals for name in signal.names}
 
     @property
+    def device_name(self) -> str:
+        """Name the device to import it as. Sensors worn side by side must not share one."""
+        if self.start is None:  # it is given a time that is free on this device
+            return "Uploaded files"
+        where = "" if self.placement == "unknown" else f", {self.placement}"
+        return f"Uploaded files ({self.format[:50]}{where})"
+
+    @property
     def duration_s(self) -> float:
         return max(signal.length(self.origin) / signal.hz for signal in self.signals)
 

@@ -88,6 +88,7 @@ def worker(concurrency: int | None) -> None:
     """Run a worker alone."""
     from workers.app import app
 
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # they would load all of the pages, to no purpose
     concurrency = concurrency or min(os.cpu_count() or 1, 4)
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
     app.start(["--quiet", "worker", f"--concurrency={concurrency}", *quiet])

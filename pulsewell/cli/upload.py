@@ -29,7 +29,7 @@ def upload(path: Path, url: str, token: str, **reading: Any) -> None:
         _, first = next(source.pieces())
         if problems := unit_problems(first):
             raise RecordingError(" ".join(problem.message for problem in problems))
-        sender = Sender.connect(url, token, name="Uploaded files", placement="unknown")
+        sender = Sender.connect(url, token, name=source.device_name, placement="unknown")
         start = source.start
         if start is None:
             start = sender.find_a_time(source.fingerprint, source.duration_s)

@@ -9,10 +9,10 @@ import psutil
 from tests.live.harness import Installation, Person, wait_for
 
 
-def alive(processes):
+def alive(processes, role=None):
     def is_alive(process):
         try:
-            return process.status() != psutil.STATUS_ZOMBIE
+            return process.status() != psutil.STATUS_ZOMBIE and role in [None, *process.cmdline()]
         except psutil.NoSuchProcess:
             return False
 
@@ -20,16 +20,16 @@ def alive(processes):
 
 
 def logins(installation):
-    found = wait_for(lambda: re.findall(r"(demo\S*) +(\S{19})\n", installation.log)[2:], "logins")
-    return dict(re.findall(r"(demo\S*) +(\S{19})\n", installation.log)) if found else {}
+    wait_for(lambda: "reviewer" in installation.log, "the logins")
+    return dict(re.findall(r"(demo\S*) +(\S{19})\n", installation.log))
 
 
-def test_the_demo_fills_a_day_stops_every_process_and_resumes(installation):
+def test_the_demo_fills_stops_and_resumes_and_its_processes_are_supervised(installation):
     with installation.serving("demo"):
         first = logins(installation)
         token = installation.run("token", "demo").stdout.strip()
         demo = Person(installation, "demo", first["demo"], token)
-        wait_for(lambda: demo.get("series/heart_rate", step=600)["t"], "a pulse")
+        wait_for(lambda: demo.get("days")["count"], "a day")
         processes = installation.descendants()
     assert len(processes) >= 5
     assert installation.process.returncode == 0
@@ -40,19 +40,13 @@ def test_the_demo_fills_a_day_stops_every_process_and_resumes(installation):
         assert logins(installation) == first
         assert demo.get("devices")["count"] == 1
 
-
-def test_a_dead_process_is_restarted_and_none_outlives_a_killed_supervisor(installation):
-    def beats():
-        return [each for each in alive(installation.descendants()) if "beat" in each.cmdline()]
-
-    with installation.serving():
         assert "already running" in installation.run("serve", status=1).stderr
-        (beat,) = beats()
+        (beat,) = alive(installation.descendants(), "beat")
         beat.kill()
-        wait_for(lambda: beats() not in ([], [beat]), "a new beat")
+        wait_for(lambda: set(alive(installation.descendants(), "beat")) - {beat}, "a new beat")
         processes = installation.descendants()
         installation.process.kill()
-        wait_for(lambda: not alive(processes), "the processes to end")
+        wait_for(lambda: not alive(processes), "the processes to end with their supervisor")
 
 
 def test_one_setting_makes_it_work_behind_a_proxy_even_in_a_deep_folder(tmp_path):

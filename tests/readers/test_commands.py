@@ -87,7 +87,7 @@ def upload(tmp_path, monkeypatch):
 
     server = Server()
     monkeypatch.setenv("PULSEWELL_DATA_DIR", str(tmp_path / "state"))
-    monkeypatch.setattr(client, "Link", partial(client.Link, transport=server.link.transport))
+    monkeypatch.setattr(client, "SyncClient", partial(client.SyncClient, link=server.link))
 
     def send(text, *options):
         token = tokens.DEVICE + "x"

@@ -104,7 +104,7 @@ class Tracker:
         """Send a simulation or a recording, and let the workers finish."""
         recording = getattr(simulation, "recording", simulation)
         epochs = list(cut(recording, start, seconds=seconds))
-        answers = [self.send(epochs[i : i + 240], **batch) for i in range(0, len(epochs), 240)]
+        answers = [self.send(epochs[i : i + 40], **batch) for i in range(0, len(epochs), 40)]
         self.workers.drain()
         return answers[-1]
 

@@ -1,9 +1,11 @@
 from collections import defaultdict
 
+import numpy as np
 import pytest
 from allauth.account.models import EmailAddress
 from django.core import mail
 
+from analytics import Channel, Recording
 from analytics.assessments.baselines import RECIPES, uncompared
 from analytics.assessments.finding import KINDS, NO_DATA, Finding
 from companion.epochs import cut
@@ -207,6 +209,7 @@ def test_a_loose_band_is_told_with_what_to_do(alice):
 def test_a_low_battery_is_told_once_for_each_discharge(alice, clock):
     counts = []
     for battery in (0.5, 0.14, 0.16, 0.1, 0.9, 0.12):
+        clock.wait(60)
         alice.watch.send([], battery=battery)
         tasks.timed()
         counts.append(len(alerts(alice, "low_battery")))
@@ -272,3 +275,28 @@ def test_a_vital_off_its_baseline_needs_a_trusted_whole_night(alice, confidence,
         record_night(alice, ago, 55)
     record_night(alice, 0, 70, confidence)
     assert len(alerts(alice, "resting_heart_rate_change")) == len(mail.outbox) == emails
+
+
+def test_a_phone_on_a_bench_does_not_make_a_chest_straps_run_a_racing_pulse(alice):
+    strap = Recording({"heart_rate": Channel(150 + np.sin(np.arange(900) / 9), 1)})
+    alice.pair("Strap", "torso").sync(strap)
+    alice.pair("Phone").sync(simulated(Bout("off_wrist", 1500), tracker=MOTION_ONLY), NOON - 300)
+    assert (alerts(alice), alice.value("resting_heart_rate")) == ([], None)
+
+
+def test_an_episode_whose_start_arrived_late_is_told_if_it_still_goes_on(alice, clock):
+    epochs = list(cut(RACING.recording, NOON))
+    clock.set(ENDED + 3 * 3600 - 60)
+    for part, emails in ((epochs[:12], 0), (epochs[12:], 1)):
+        alice.watch.send(part)
+        alice.workers.drain()
+        assert (len(alerts(alice)), len(mail.outbox)) == (1, emails)
+
+
+def test_a_battery_charged_during_quiet_hours_is_not_told_of(alice, clock):
+    alice.call("patch", "quiet-hours", {"start": "11:00", "end": "14:00"})
+    for battery in (0.1, 0.9):
+        alice.watch.send([], battery=battery)
+        tasks.timed()
+        clock.wait(3600)
+    assert (len(alerts(alice, "low_battery")), told(alice.watch, "low_battery")) == (1, [])

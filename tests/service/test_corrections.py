@@ -175,3 +175,17 @@ def test_nobody_can_correct_or_calibrate_for_another(alice, bob):
     assert bob.api.delete(f"/api/v1/workouts/{only(alice, 'workouts')['id']}").status_code == 404
     correct(bob, "vehicle", NOON, NOON + 1200)
     assert alice.value("steps") == pytest.approx(2000, abs=30)
+
+
+def test_a_device_that_saw_half_of_a_walk_is_not_fitted_to_all_of_its_distance(alice):
+    alice.watch.sync(WALK)
+    times = {"start": iso(NOON), "end": iso(NOON + 2400)}
+    alice.call("post", "distances", times | {"device": alice.watch.id, "distance_m": 2700})
+    assert alice.user.devices.get().calibration().step_length is None
+
+
+def test_one_device_not_being_worn_does_not_remove_the_night(alice):
+    correct(alice, "asleep", BEDTIME, BEDTIME + 8 * 3600)
+    times = {"start": iso(BEDTIME), "end": iso(BEDTIME + 8 * 3600)}
+    alice.call("post", "corrections", times | {"label": "not_worn", "device": alice.watch.id})
+    assert only(alice, "sleep")["date"] == "2026-03-10"

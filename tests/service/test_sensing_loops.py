@@ -24,14 +24,17 @@ def clock(monkeypatch):
     return time.time
 
 
-@pytest.mark.parametrize("tone", [0.0, 1.0])
-def test_any_skin_reaches_the_target_by_the_third_sync_and_trust_rises(alice, clock, tone):
+# Too much light saturates the sensor. Too little only adds noise, and most of the pulse survives.
+@pytest.mark.parametrize(("tone", "before", "after"), [(0.0, 0.5, 0.9), (1.0, 0.95, 0.99)])
+def test_any_skin_reaches_the_target_by_the_third_sync_and_trust_rises(
+    alice, clock, tone, before, after
+):
     rig = Rig(alice, clock, [Bout("walk", 180)], wrist=Wrist(skin_tone=tone), sensor=GREEN_ONLY)
     first, _, third = (np.median(lit(rig.run(60))) for _ in range(3))
     assert not TARGET / 1.9 < first < TARGET * 1.9
     assert third == pytest.approx(TARGET, rel=0.1)
-    assert rig.trusted_share(0, 116) < 0.5
-    assert rig.trusted_share(124, 176) > 0.9
+    assert rig.trusted_share(0, 116) < before
+    assert rig.trusted_share(124, 176) > after
 
 
 def test_each_colour_is_calibrated_and_the_gain_moves_only_where_the_drive_runs_out(alice, clock):

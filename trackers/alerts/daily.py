@@ -54,6 +54,8 @@ def check_goals(day: Day, outcome: Outcome, rule: Rule) -> None:
 
 def check_vitals(day: Day, rules: Mapping[str, Rule]) -> None:
     """Check this day, and the later ones whose baselines it is part of."""
+    if _is_unsettled(day):
+        return
     user, dates = day.user, (day.date - timedelta(days=1), day.date + timedelta(BASELINE_DAYS + 1))
     nights = _finished_nights(day, dates)
     rows = Assessment.objects.owned_by(user).filter(
@@ -84,11 +86,18 @@ def check_vitals(day: Day, rules: Mapping[str, Rule]) -> None:
             text=wording.off_baseline(kind, row.value or 0, row.baseline or 0),
         )
         if (kind, when) in known:
-            raising.revise(known.pop((kind, when)), found)
+            raising.revise(known.pop((kind, when)), found, rules[kind])
         elif rules[kind].enabled:
             raising.raise_alert(found, rules[kind])
     for (kind, _), alert in known.items():
         raising.withdraw([alert], rules[kind])
+
+
+def _is_unsettled(day: Day) -> bool:
+    """Say whether more of the day is on its way, and will bring it back here."""
+    start, end = (each.timestamp() if each else 0 for each in (day.start, day.end))
+    blocks = Block.objects.owned_by(day.user).filter(dirty=True, start__gte=start, start__lt=end)
+    return blocks.exists() or Day.objects.filter(pk=day.pk, dirty=True).exists()
 
 
 def _finished_nights(day: Day, dates: tuple[date, date]) -> dict[date, tuple[datetime, datetime]]:

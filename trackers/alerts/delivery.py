@@ -28,7 +28,7 @@ def deliver(delivery_id: int) -> None:
 
 
 def _send(delivery: Delivery) -> None:
-    if delivery.alert.withdrawn:
+    if _is_moot(delivery.alert):
         return
     if delivery.webhook:
         _post(delivery.alert, delivery.webhook)
@@ -36,6 +36,13 @@ def _send(delivery: Delivery) -> None:
         _email(delivery.alert)
     else:
         _tell_trackers(delivery.alert)
+
+
+def _is_moot(alert: Alert) -> bool:
+    """Say whether an alert has lost its point while it waited."""
+    if alert.kind == "no_sync":
+        return Device.objects.owned_by(alert.user).filter(last_sync_at__gt=alert.end).exists()
+    return alert.withdrawn or (alert.kind == "low_battery" and not alert.ongoing)
 
 
 def _post(alert: Alert, webhook: Webhook) -> None:

@@ -102,7 +102,7 @@ def _reconcile(
             text=wording.episode(kind, finding),
         )
         if same:
-            raising.revise(same[0], found)
+            raising.revise(same[0], found, rule)
         else:
             began = kind in ("fell_asleep", "woke_up")
             raising.raise_alert(found, rule, happened_at=found.start if began else None)

@@ -16,7 +16,7 @@ from trackers.alerts.models import Alert, Delivery, Rule, Webhook
 LEAST_BETWEEN = timedelta(seconds=45)
 # What would be stale by the end of quiet hours is dropped rather than held.
 WORTH_HOLDING = timedelta(hours=2)
-_REVISED = ["date", "start", "end", "value", "confidence", "text", "withdrawn"]
+_REVISED = ["date", "start", "end", "value", "confidence", "text", "tuning", "withdrawn"]
 
 
 def inbox(user: User) -> QuerySet[Alert]:
@@ -38,9 +38,12 @@ def raise_alert(alert: Alert, rule: Rule | None, *, happened_at: datetime | None
     alert.late = alert.late or just_sent.exists()
     alert.read = alert.late and not (rule and rule.kind.email)  # old trifles need no attention
     alert.save()
-    if alert.late:
-        return
+    if not alert.late:
+        _announce(alert, rule)
 
+
+def _announce(alert: Alert, rule: Rule | None) -> None:
+    now, user = timezone.now(), alert.user
     due: list[tuple[str, Webhook | None, datetime]] = [
         (Delivery.Channel.WEBHOOK, webhook, now)
         for webhook in Webhook.objects.owned_by(user)
@@ -68,8 +71,14 @@ def raise_alert(alert: Alert, rule: Rule | None, *, happened_at: datetime | None
             hints.send(Delivery.TASK, [delivery.pk])
 
 
-def revise(stored: Alert, found: Alert) -> None:
+def revise(stored: Alert, found: Alert, rule: Rule | None) -> None:
     """Bring an alert up to date with what is now known of its episode."""
+    now = timezone.now()
+    if stored.late and rule and now - stored.end > rule.kind.fresh >= now - found.end:
+        # It only seemed long over, because the backlog came oldest first.
+        Alert.objects.filter(pk=stored.pk).update(late=False, read=False)
+        _announce(stored, rule)
+    found.tuning = rule.tuning if rule else ""
     changed = [name for name in _REVISED if getattr(stored, name) != getattr(found, name)]
     for name in changed:
         setattr(stored, name, getattr(found, name))

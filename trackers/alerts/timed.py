@@ -67,7 +67,7 @@ def _batteries(now: datetime) -> None:
 def _silences(now: datetime) -> None:
     """One alert for a person, when none of their trackers syncs: a spare may lie in a drawer."""
     told = Alert.objects.filter(user=OuterRef("pk"), kind="no_sync").order_by("-start")
-    trackers = Q(devices__token_fingerprint__isnull=False) & ~Q(devices__name=UPLOADS)
+    trackers = Q(devices__token_fingerprint__isnull=False) & ~Q(devices__name__startswith=UPLOADS)
     people = (
         User.objects.filter(is_active=True)
         .annotate(

@@ -15,7 +15,7 @@ from trackers.jobs import Job
 BLOCK_S = 900
 MARGIN_S = 120  # analysed on each side of a block, so that its edges see their context
 
-UPLOADS = "Uploaded files"  # the name of the device that files are imported as
+UPLOADS = "Uploaded files"  # begins the name of each device that files are imported as
 PLACEMENT_CHOICES = [(name, name.capitalize()) for name in PLACEMENTS]
 
 

@@ -19,6 +19,7 @@ from trackers.metrics import timelines
 from trackers.metrics.models import Correction, MeasuredDistance, SpO2Reading
 
 READING_REACH = timedelta(seconds=30)  # an oximeter averages, and reading it takes a moment
+WHOLE_WALK = 0.95  # a device that missed more would stretch its steps to fill the distance
 DIGITS = 4  # a fit that moves by less is not worth recomputing a history for
 
 
@@ -95,7 +96,8 @@ def _step_length(device: Device) -> tuple[float, ...]:
     for entry in device.distances.order_by("start"):
         start, end = entry.start.timestamp(), entry.end.timestamp()
         seen = timelines.load(device.user, start, end, device=device.pk)
-        if len(seen["steps"]):
+        sampled_s = sum(span.end - span.start for span in seen.sampled)
+        if len(seen["steps"]) and sampled_s >= WHOLE_WALK * (end - start):
             series = (seen[name] for name in ("steps", "cadence", "intensity", "rise"))
             steps, cadence, intensity, rise = series
             walks.append(Walk(steps, cadence, intensity, rise, entry.distance_m))

@@ -56,6 +56,8 @@ def _compute(day: Day) -> Outcome:
     stated = Correction.objects.owned_by(day.user).filter(
         start__lt=moment(end + AFTER_S), end__gt=moment(start - BEFORE_S)
     )
+    # That one device was off says nothing of the person, and its own blocks have taken it in.
+    stated = stated.exclude(label="not_worn", device__isnull=False)
     corrections = [each.span() for each in stated.order_by("pk")]
     nearby = sleeps_in(around, corrections)
     sleeps = [each for each in nearby if local.holds(each.end - 1)]

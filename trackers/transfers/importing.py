@@ -51,11 +51,11 @@ def _finish(upload: Import, outcome: Outcome) -> None:
 
 
 @transaction.atomic
-def _device(upload: Import) -> Device:
+def _device(upload: Import, name: str) -> Device:
     """Return the device that `pulsewell upload` uses too, so that either finds the other's data."""
     ownership.lock(upload.user_id)
-    found = Device.objects.owned_by(upload.user).filter(name=UPLOADS).first()
-    return found or pairing.pair(user=upload.user, name=UPLOADS)[0]
+    found = Device.objects.owned_by(upload.user).filter(name=name).first()
+    return found or pairing.pair(user=upload.user, name=name)[0]
 
 
 def place(upload: Import, fingerprint: str, start: float | None, duration_s: float) -> float:
@@ -64,7 +64,7 @@ def place(upload: Import, fingerprint: str, start: float | None, duration_s: flo
         earlier = Import.objects.owned_by(upload.user).filter(fingerprint=fingerprint).first()
         start = earlier.start.timestamp() if earlier and earlier.start else None
     if start is None:
-        taken = _device(upload).epochs.order_by("start").values_list("start", flat=True)
+        taken = _device(upload, UPLOADS).epochs.order_by("start").values_list("start", flat=True)
         start = (upload.created_at.timestamp() - duration_s) // 60 * 60
         while clash := taken.filter(start__lt=start + duration_s, end__gt=start - 60).first():
             start = (clash - duration_s - 60) // 60 * 60
@@ -84,9 +84,9 @@ def in_batches(epochs: Iterable[wire.Epoch]) -> Iterator[list[wire.Epoch]]:
         yield batch
 
 
-def store(upload: Import, epochs: Iterable[wire.Epoch], report: list[str]) -> Outcome:
+def store(upload: Import, name: str, epochs: Iterable[wire.Epoch], report: list[str]) -> Outcome:
     """Take epochs in as a sync would."""
-    device, new, known, refused = _device(upload), 0, 0, []
+    device, new, known, refused = _device(upload, name), 0, 0, []
     for batch in in_batches(epochs):
         try:  # what the wire would refuse could not be read back
             checked = [wire.parse_epoch(wire.epoch_document(epoch)) for epoch in batch]

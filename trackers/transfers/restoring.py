@@ -132,9 +132,16 @@ def _restore_settings(user: User, document: Mapping[str, Any]) -> tuple[dict[str
     for row in rows["weights"]:
         if not user.weights.filter(date=row["date"]).exists():
             profiles.record_weight(user=user, **row)
+    # One that is repeated within the archive counts, since the later of two holds.
+    earlier = set(Correction.objects.owned_by(user).values_list("device", "start", "end", "label"))
     for row in rows["corrections"]:
         row["device"] = row["device"] and devices[str(row["device"])]
-        if not Correction.objects.owned_by(user).filter(**row).exists():
+        if (
+            row["device"] and row["device"].pk,
+            row["start"],
+            row["end"],
+            row["label"],
+        ) not in earlier:
             corrections.add(Correction(user=user, **row))
     for name in ("spo2_readings", "distances", "masks", "alarms"):
         for row in rows[name]:
