@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 PORT ?= 8000
+MARKS ?= not slow
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
@@ -9,8 +10,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 demo: $(VENV)/.run  ## Serve, with simulated people
 	@exec $(BIN)/pulsewell demo --port $(PORT)
 
-test: $(VENV)/.test  ## Run the tests; pass pytest's arguments as ARGS
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+test: $(VENV)/.test  ## Run the tests; MARKS= adds the slow ones, and ARGS go to pytest
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m "$(MARKS)" $(ARGS)
 
 lint: $(VENV)/.lint  ## Check style, types, imports and migrations
 	$(BIN)/ruff check .

@@ -5,6 +5,7 @@ import re
 
 import httpx
 import psutil
+import pytest
 
 from tests.live.harness import Installation, Person, wait_for
 
@@ -24,6 +25,7 @@ def logins(installation):
     return dict(re.findall(r"(demo\S*) +(\S{19})\n", installation.log))
 
 
+@pytest.mark.slow
 def test_the_demo_fills_stops_and_resumes_and_its_processes_are_supervised(installation):
     with installation.serving("demo"):
         first = logins(installation)
@@ -49,6 +51,7 @@ def test_the_demo_fills_stops_and_resumes_and_its_processes_are_supervised(insta
         wait_for(lambda: not alive(processes), "the processes to end with their supervisor")
 
 
+@pytest.mark.slow
 def test_one_setting_makes_it_work_behind_a_proxy_even_in_a_deep_folder(tmp_path):
     folder = tmp_path / ("a deep, deep folder " * 6)
     folder.mkdir()

@@ -128,6 +128,7 @@ def test_a_night_with_no_tracker_can_be_entered_and_is_doubtful(alice):
     assert only(alice, "sleep")["deep_s"]["value"] is None
 
 
+@pytest.mark.slow
 def test_a_night_across_a_clock_change_has_its_true_length(alice):
     start = unix("2026-03-28T23:00+01:00")
     alice.watch.sync(simulated(*NIGHT), start, seconds=900, timezone="Europe/Berlin")

@@ -84,6 +84,7 @@ def test_a_walk_across_local_midnight_is_split_between_the_days(alice):
     assert alice.value("steps", "2026-03-11") == pytest.approx(360, abs=8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("date", "hours"), [("2026-03-29", 23), ("2025-10-26", 25)])
 def test_a_daylight_saving_day_has_its_true_length(alice, date, hours):
     alice.watch.sync(pulse_only(28), unix(date) - 3 * 3600, seconds=900, timezone="Europe/Berlin")

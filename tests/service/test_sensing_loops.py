@@ -124,6 +124,7 @@ def test_a_late_upload_of_old_data_changes_no_directive(alice, clock):
     assert rig.directives() == before
 
 
+@pytest.mark.slow
 def test_a_short_day_takes_half_the_led_energy_and_keeps_the_resting_pulse(alice, clock):
     """An hour in the proportions of a day. benchmarks/sensing.py runs the whole day."""
     bouts = [

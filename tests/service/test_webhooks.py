@@ -122,6 +122,7 @@ def test_a_failed_delivery_is_retried_with_the_same_id_until_it_arrives(alice, r
     assert not Delivery.objects.filter(channel="webhook", dirty=True).exists()
 
 
+@pytest.mark.slow
 def test_sleep_and_wake_go_to_webhooks_alone_and_once(alice, receiver, clock):
     alice.call("post", "webhooks", {"url": receiver.url, "kinds": ["fell_asleep", "woke_up"]})
     night = simulated(Bout("walk", 120), Bout("desk", 780), Bout("sleep", 3600), Bout("walk", 900))

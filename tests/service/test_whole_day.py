@@ -9,6 +9,7 @@ def minutes(spans):
     return sum(span.end - span.start for span in spans) / 60
 
 
+@pytest.mark.slow
 def test_a_whole_simulated_day_comes_back_with_its_known_totals(alice):
     person, midnight = Person(), unix(f"{DATE}T00:00+01:00")
     profile = {"birth_date": "1991-03-10", "sex": "female", "height_cm": 170, "weight_kg": 68}
