@@ -19,6 +19,9 @@ from analytics.result import Result
 from analytics.series import Series, Span
 from analytics.wearer import Calibration, Wearer
 
+PULSE_LAG_S = 15.0  # the heart answers an effort in about this time
+CLIMBING_BPM = 6.0  # more than a level walk's pulse wanders
+
 GRADE_S = 15  # about twenty metres of walking, over which a barometer can tell 2% from level
 
 
@@ -96,12 +99,28 @@ def _with_rise(
     at = second_of(t, len(rise_m))
     confidence = np.minimum(height.confidence, 0.5 + going.walking.confidence / 2)[at]
     rise = Series(t, elevation.rise_per_step(t, rise_m), confidence).withheld(~height.known[at])
+    rise = _backed_by_pulse(rise, result.heart_rate)
     return replace(
         result,
         rise=rise,
         climb_m=float(rise.value[rise.value > 0].sum()),
         descent_m=float(np.abs(rise.value[rise.value < 0]).sum()),
     )
+
+
+def _backed_by_pulse(rise: Series, heart_rate: Series) -> Series:
+    """Halve the doubt in a climb that the pulse rises with. A steady pulse says nothing."""
+    pulse, up = heart_rate.where(heart_rate.trusted), np.flatnonzero(rise.value > 0)
+    if not len(pulse):
+        return rise
+    times = rise.t[up] + np.array([[-PULSE_LAG_S], [PULSE_LAG_S]])
+    nearest = np.minimum(np.searchsorted(pulse.t, times), len(pulse) - 1)
+    seen = (np.abs(pulse.t[nearest] - times) <= PULSE_LAG_S / 2).all(axis=0)
+    before, after = pulse.value[nearest]
+    backed = up[seen & (after - before >= CLIMBING_BPM)]
+    confidence = rise.confidence.copy()
+    confidence[backed] = (1 + confidence[backed]) / 2
+    return replace(rise, confidence=confidence)
 
 
 def _with_distance(

@@ -26,6 +26,17 @@ def test_stairs_are_credited_up_and_down(hz):
     assert result.descent_m == pytest.approx(np.maximum(-result.rise.value, 0).sum())
 
 
+def test_a_rising_pulse_supports_a_climb_without_changing_it():
+    pressure = barometer([0, 20, 50, 120], [0, 0, 9, 9], 1)
+    steady, rising = (
+        analyze(record(walking(120), pressure=pressure, heart_rate=Channel(bpm, 1)))
+        for bpm in (np.interp(np.arange(120), [20, 60], [95, top]) for top in (96, 130))
+    )
+    assert rising.climb_m == steady.climb_m
+    doubts = [1 - between(each.rise, 25, 45).confidence.mean() for each in (steady, rising)]
+    assert 0 < doubts[1] == pytest.approx(doubts[0] / 2)
+
+
 def test_a_hill_is_a_walk_with_a_grade():
     result = analyze(simulated(Bout("walk", 300, speed_m_s=1.3, rise_m=19.5)).recording)
     assert labels(result) == ["walk"]
