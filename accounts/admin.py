@@ -21,6 +21,7 @@ class UserAdmin(admin.ModelAdmin[User]):
     ordering = ["username"]
     fieldsets = [
         (None, {"fields": ["username", "email", "date_joined", "last_login", "is_active"]}),
+        ("Storage", {"fields": ["quota_mb"]}),
         (
             "Rights",
             {

@@ -39,6 +39,13 @@ def _within(name: str) -> list[Any]:
 
 
 class User(AbstractUser):
+    quota_mb = models.PositiveIntegerField(
+        "quota (MB)",
+        null=True,
+        blank=True,
+        help_text="For raw data. Leave it empty for the server's default; 0 means no limit.",
+    )
+
     def save(self, *args: Any, **kwargs: Any) -> None:
         """Give a new user a profile, however they were created."""
         with transaction.atomic():

@@ -31,9 +31,9 @@ def window_centres(samples: int) -> FloatArray:
 
 def bridge_gaps(samples: FloatArray) -> tuple[FloatArray, BoolArray]:
     """Return the samples with each gap bridged by a straight line, and which were measured."""
+    if samples.max(initial=0) <= LARGEST_SAMPLE and samples.min(initial=0) >= -LARGEST_SAMPLE:
+        return samples, np.ones(len(samples), dtype=bool)
     present = np.abs(samples) <= LARGEST_SAMPLE
-    if present.all():
-        return samples, present
     if not present.any():
         return np.zeros(len(samples)), present
     starts, stops = runs(present)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from analytics import grid
+from analytics import grid, heap
 from analytics.energy import add_energy
 from analytics.motion.stack import add_motion
 from analytics.optical.stack import add_optical
@@ -12,6 +12,8 @@ from analytics.series import Span
 from analytics.temperature import add_skin_temp
 from analytics.units import unit_problems
 from analytics.wearer import Calibration, Wearer
+
+heap.keep_freed_memory()
 
 
 def analyze(

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +26,7 @@ class RecordingError(ValueError):
     """The input cannot be analysed as given. The message names the cause and the cure."""
 
 
+@lru_cache(maxsize=256)
 def light_path(name: str) -> tuple[str, int] | None:
     """Return a PPG channel's colour ("ambient" for LED off) and path number, else None.
 
@@ -35,6 +37,12 @@ def light_path(name: str) -> tuple[str, int] | None:
         return None
     colour = match[1] if match[1] in (*COLOURS, "ambient") else "green"
     return colour, max(1, int(match[2] or 1))
+
+
+def path_code(name: str) -> int:
+    """Return the number by which the series `light_path` names a lit channel."""
+    colour, number = light_path(name) or ("green", 1)
+    return len(COLOURS) * (number - 1) + COLOURS.index(colour)
 
 
 def is_analysed(name: str) -> bool:

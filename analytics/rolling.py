@@ -9,7 +9,9 @@ from analytics.arrays import FloatArray
 def rolling_median(values: FloatArray, size: int) -> FloatArray:
     if not len(values):
         return values
-    return np.asarray(ndimage.median_filter(values, min(size, len(values) | 1), mode="mirror"))
+    size, result = min(size, len(values) | 1), np.empty_like(values)
+    ndimage.median_filter(values, size, output=result, mode="mirror")
+    return result
 
 
 def rolling_mean(values: FloatArray, size: int) -> FloatArray:

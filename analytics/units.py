@@ -39,6 +39,8 @@ def _acceleration_problem(recording: Recording) -> str | None:
         return None
     length = min(len(axis.samples) for axis in axes)
     xyz = np.array([_spread_out(axis.samples[:length]) for axis in axes])
+    if _is_plainly_in_g(xyz):
+        return None
     # A sleeping sensor may pad with zeros, which say nothing of the unit.
     valid = ~np.isnan(xyz).any(axis=0) & xyz.any(axis=0)
     if not valid.any() or valid.mean() * length / axes[0].hz < MIN_SECONDS:
@@ -62,6 +64,12 @@ def _acceleration_problem(recording: Recording) -> str | None:
     return None
 
 
+def _is_plainly_in_g(xyz: FloatArray) -> bool:
+    """Settle the usual case quickly: if most sizes are near 1 g, so is their median."""
+    squares = np.einsum("as,as->s", xyz, xyz)
+    return bool(2 * np.count_nonzero((squares > 0.8**2) & (squares < 5**2)) > len(squares))
+
+
 def _has_no_mean(xyz: FloatArray) -> bool:
     return bool(np.abs(xyz.mean(axis=1)).max() < 0.1)
 
@@ -72,6 +80,10 @@ def _channel_problem(name: str, channel: Channel) -> str | None:
     if not (lit or name in ("pressure", "skin_temp")):
         return None
     values = _spread_out(channel.samples)
+    if lit and len(values) and (values[0] < 25 or values[0] > 230):
+        return None
+    if name == "pressure" and len(values) and values.min() > 1100:
+        return None
     values = values[~np.isnan(values)]
     if not len(values):
         return None

@@ -4,9 +4,6 @@ python -m benchmarks.speed
 """
 
 import argparse
-import os
-import subprocess
-import sys
 import time
 import tracemalloc
 import warnings
@@ -24,10 +21,10 @@ from analytics.optical.frontend import prepare_light
 from analytics.optical.pulse import track_pulse
 from analytics.optical.stack import add_optical
 from analytics.recording import ACCEL
+from benchmarks.report import use_one_thread, verdict
 from companion.simulator import Bout, simulate
 
 FAST_CHANNELS = ("ppg_green", "ppg_red", "ppg_ir", "ppg_ambient", *ACCEL)
-ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Half of it in motion, which costs more than rest, so that an ordinary day is quicker.
 HOUR = (("desk", 900), ("walk", 1080), ("stairs_up", 120), ("run", 600), ("rest", 900))
 
@@ -92,28 +89,19 @@ def report_day(hour: Recording) -> None:
     day = Recording(channels, hour.placement)
     jobs = {"day": lambda: analyze(day), "hours": lambda: [analyze(hour) for _ in range(24)]}
     seconds = cpu_seconds(jobs, repeats=1)
-    _row("24 hours: time per hour / one hour", seconds["day"] / seconds["hours"], at_most=1.2)
+    verdict("24 hours: time per hour / one hour", seconds["day"] / seconds["hours"], at_most=1.2)
     tracemalloc.start()
     analyze(day)
     peak = tracemalloc.get_traced_memory()[1] + sum(c.samples.nbytes for c in channels.values())
     tracemalloc.stop()
-    _row("24 hours: peak memory with the input, GB", peak / 1e9, at_most=1.0)
-
-
-def _row(name: str, value: float, at_most: float = np.inf, at_least: float = 0.0) -> None:
-    target = f"at least {at_least:g}" if at_least else f"at most {at_most:g}"
-    print(
-        f"{name:44}{value:7.2f}   {target:12} {'met' if at_least <= value <= at_most else 'MISSED'}"
-    )
+    verdict("24 hours: peak memory with the input, GB", peak / 1e9, at_most=1.0)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="leave out the 24 hours")
     quick = parser.parse_args().quick
-    if not ONE_THREAD.items() <= os.environ.items():  # BLAS reads these only as it loads
-        command = [sys.executable, "-m", "benchmarks.speed", *sys.argv[1:]]
-        sys.exit(subprocess.run(command, env=os.environ | ONE_THREAD, check=False).returncode)
+    use_one_thread("benchmarks.speed")
     hour = standard_hour()
     jobs = {"reference pass": lambda: reference_pass(hour), "analyze": lambda: analyze(hour)}
     seconds = cpu_seconds(jobs | stages(hour), repeats=7)
@@ -121,10 +109,10 @@ def main() -> None:
     for name, value in seconds.items():
         print(f"  {name:24}{1000 * value:7.1f} ms {value / seconds['reference pass']:6.2f}")
     print()
-    _row("analyze / reference pass", seconds["analyze"] / seconds["reference pass"], at_most=4)
+    verdict("analyze / reference pass", seconds["analyze"] / seconds["reference pass"], at_most=4)
     if find_spec("neurokit2"):
         ratio = neurokit_seconds(hour) / seconds["analyze"]
-        _row("NeuroKit2 ppg_process / analyze", ratio, at_least=10)
+        verdict("NeuroKit2 ppg_process / analyze", ratio, at_least=10)
     else:
         print("Install the benchmark extra to compare with NeuroKit2.")
     if not quick:

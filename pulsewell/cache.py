@@ -5,15 +5,16 @@ from typing import Any
 from django.core.cache.backends.base import BaseCache
 from django.core.cache.backends.locmem import LocMemCache
 from django.core.cache.backends.redis import RedisCache
-from redis import RedisError
+
+from trackers import broker
 
 
 def _forgiving(method: str) -> Any:
     def call(self: "ForgivingRedisCache", *args: Any, **kwargs: Any) -> Any:
-        try:
-            return getattr(self.shared, method)(*args, **kwargs)
-        except RedisError:
-            return getattr(self.local, method)(*args, **kwargs)
+        return broker.attempt(
+            lambda: getattr(self.shared, method)(*args, **kwargs),
+            lambda: getattr(self.local, method)(*args, **kwargs),
+        )
 
     return call
 

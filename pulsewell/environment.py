@@ -1,14 +1,17 @@
 """Settings read from environment variables. A bad value stops start-up with how to mend it."""
 
 import os
+from importlib.util import find_spec
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Any
-from urllib.parse import SplitResult, unquote, urlsplit
+from urllib.parse import SplitResult, parse_qsl, unquote, urlsplit
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 from pulsewell import state
+
+S3_OPTIONS = {"endpoint", "region"}
 
 
 def switch(name: str, *, default: bool) -> bool:
@@ -28,6 +31,16 @@ def whole_number(name: str, *, default: int, least: int = 0) -> int:
         raise ImproperlyConfigured(
             f"{name} is {value!r}. Set it to a whole number from {least} up."
         )
+    return int(value)
+
+
+def days(name: str, *, default: int | None) -> int | None:
+    """Read a number of days, or None for ever."""
+    value = os.environ.get(name, "").strip().lower()
+    if value in ("", "forever"):
+        return None if value else default
+    if not (value.isdecimal() and 1 <= int(value) <= 36500):
+        raise ImproperlyConfigured(f"{name} is {value!r}. Set it to 1 to 36500 days, or forever.")
     return int(value)
 
 
@@ -92,6 +105,36 @@ def redis_urls() -> tuple[str, str]:
         return parts.geturl(), parts.geturl()
     path = parts.path if parts else state.broker_socket()
     return f"redis+socket://{path}", f"unix://{path}"
+
+
+def raw_storage() -> dict[str, Any]:
+    """Return Django's settings for the storage of old raw data."""
+    name = "PULSEWELL_STORAGE_URL"
+    example = "file:///srv/pulsewell or s3://bucket/prefix?endpoint=https://s3.example.org"
+    parts = url(name, ("file", "s3"), example)
+    options: dict[str, Any] = dict(parse_qsl(parts.query)) if parts else {}
+    if parts and (bool(parts.hostname) != (parts.scheme == "s3") or not set(options) <= S3_OPTIONS):
+        raise ImproperlyConfigured(f"{name} is not a usable URL. It should look like {example}.")
+    if parts is None or parts.scheme == "file":
+        folder = unquote(parts.path) if parts else state.data_dir() / "files"
+        private = {"file_permissions_mode": 0o600, "directory_permissions_mode": 0o700}
+        options = {"location": folder, "allow_overwrite": True, **private}
+        return {"BACKEND": "pulsewell.storage.DurableFolder", "OPTIONS": options}
+    if not find_spec("storages"):
+        raise ImproperlyConfigured(
+            f"{name} names S3, which needs an extra. In Pulsewell's folder: pip install '.[s3]'"
+        )
+    return {
+        "BACKEND": "pulsewell.s3.Bucket",
+        "OPTIONS": {
+            "bucket_name": parts.hostname,
+            "location": unquote(parts.path).strip("/"),
+            "endpoint_url": options.get("endpoint"),
+            "region_name": options.get("region"),
+            **({"access_key": unquote(parts.username)} if parts.username else {}),
+            **({"secret_key": unquote(parts.password)} if parts.password else {}),
+        },
+    }
 
 
 def email() -> dict[str, Any]:

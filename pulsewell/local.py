@@ -52,7 +52,7 @@ def _broker_answers() -> bool:
 def _web_answers(host: str, port: int) -> bool:
     with closing(HTTPConnection(reachable_host(host), port, timeout=1)) as web:
         try:
-            web.request("GET", "/api/v1/status", headers={"Host": "localhost"})
+            web.request("GET", "/healthz")
             return web.getresponse().status < 500
         except OSError:
             return False

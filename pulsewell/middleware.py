@@ -15,6 +15,21 @@ CONTENT_SECURITY_POLICY = (
 View = Callable[[HttpRequest], HttpResponse]
 
 
+def trust_the_proxy(get_response: View) -> View:
+    """Send a page to the HTTPS address only if the proxy says that it came without TLS.
+
+    Behind a proxy that says nothing, the redirect would never end.
+    """
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if settings.SECURE_SSL_REDIRECT and not request.path.startswith("/api/"):
+            plain = request.META.get("HTTP_ORIGIN", "").startswith("http:")
+            request.META.setdefault("HTTP_X_FORWARDED_PROTO", "http" if plain else "https")
+        return get_response(request)
+
+    return middleware
+
+
 def browser_policy(get_response: View) -> View:
     """Allow no inline or foreign script or style, and keep health data out of shared caches."""
 

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import django_stubs_ext
+from django.conf import global_settings
 
 from pulsewell import environment, state
 
@@ -39,6 +40,8 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "pulsewell.monitoring.endpoints",  # first: probes come by any host name, and without TLS
+    "pulsewell.middleware.trust_the_proxy",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "pulsewell.middleware.browser_policy",
@@ -76,17 +79,29 @@ WHITENOISE_USE_FINDERS = True
 DATABASES = {"default": environment.database()}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-CELERY_BROKER_URL, _cache_url = environment.redis_urls()
+CELERY_BROKER_URL, REDIS_URL = environment.redis_urls()
 # Named after the database, so that installations which share a Redis keep out of each other's way.
 CELERY_TASK_DEFAULT_QUEUE = f"pulsewell.{Path(DATABASES['default']['NAME']).stem}"
+CELERY_TASK_QUEUES: dict[str, dict[str, str]] = {
+    CELERY_TASK_DEFAULT_QUEUE + lane: {} for lane in ("", ".backfill")
+}
+CELERY_DB_REUSE_MAX = 10_000  # or Celery would connect anew for each task
 CACHES = {
     "default": {
         "BACKEND": "pulsewell.cache.ForgivingRedisCache",
-        "LOCATION": _cache_url,
+        "LOCATION": REDIS_URL,
         "KEY_PREFIX": CELERY_TASK_DEFAULT_QUEUE,
         "OPTIONS": {"socket_connect_timeout": 1, "socket_timeout": 1},
     }
 }
+
+# Raw data. By default it leaves PostgreSQL only for a storage that someone has named: each host may
+# have a data folder of its own, or lose it with its container.
+STORAGES = {**global_settings.STORAGES, "raw": environment.raw_storage()}
+_has_storage = "sqlite" in DATABASES["default"]["ENGINE"] or os.environ.get("PULSEWELL_STORAGE_URL")
+HOT_DAYS = environment.days("PULSEWELL_HOT_DAYS", default=7 if _has_storage else None)
+RETENTION_DAYS = environment.days("PULSEWELL_RETENTION_DAYS", default=None)
+QUOTA_MB = environment.whole_number("PULSEWELL_QUOTA_MB", default=50 * 1024)
 
 # The address that people use.
 _public = environment.public_url()
@@ -98,7 +113,10 @@ if _public and _public.hostname:
 _https = PUBLIC_URL.startswith("https:")
 if _https:  # Pulsewell speaks plain HTTP, so a proxy stands in front
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT, SECURE_SSL_HOST = True, PUBLIC_URL.removeprefix("https://")
+    SECURE_REDIRECT_EXEMPT = ["^api/"]  # a token has been sent by then; commands use loopback
     SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     ALLAUTH_TRUSTED_PROXY_COUNT = 1  # or everyone would share the proxy's rate limit
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
 
@@ -130,13 +148,18 @@ UPLOAD_BYTES = 2**20 * environment.whole_number("PULSEWELL_UPLOAD_MB", default=2
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
 WEBHOOK_NETWORKS = environment.networks("PULSEWELL_WEBHOOK_NETWORKS")
 
+METRICS_TOKEN = os.environ.get("PULSEWELL_METRICS_TOKEN", "").strip()
+
 # API
+DEVICE_REQUESTS = environment.whole_number("PULSEWELL_DEVICE_REQUESTS", default=1200)  # a minute
+ACCOUNT_REQUESTS = environment.whole_number("PULSEWELL_ACCOUNT_REQUESTS", default=3000)
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "accounts.authentication.PersonalTokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["trackers.api.throttle.PerMinute"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["trackers.api.conventions.ShallowJSONParser"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "trackers.api.conventions.AnswerInJSON",
@@ -162,7 +185,7 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {"plain": {"()": "pulsewell.logs.Discreet"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

@@ -3,8 +3,10 @@
 import os
 
 import django
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.executor import MigrationExecutor
 
 from pulsewell import state
@@ -19,6 +21,23 @@ def load_django() -> None:
     django.setup()
 
 
+def needs_migrating(database: BaseDatabaseWrapper | None = None) -> bool:
+    executor = MigrationExecutor(database or connections["default"])
+    loader = executor.loader
+    known = {
+        *loader.disk_migrations,
+        *(m for each in loader.replacements.values() for m in each.replaces),
+    }
+    if newer := sorted(
+        app for app, _ in loader.applied_migrations.keys() - known if app in loader.migrated_apps
+    ):
+        raise ImproperlyConfigured(
+            f"The database was last used by a newer Pulsewell ({newer[0]} has changed). "
+            "Upgrade this one, or restore a backup from before the upgrade."
+        )
+    return bool(executor.migration_plan(loader.graph.leaf_nodes()))
+
+
 def migrate() -> None:
     """Apply any new migrations, one process at a time."""
     load_django()
@@ -26,8 +45,7 @@ def migrate() -> None:
         if connection.vendor == "postgresql":  # other hosts do not share the data folder
             connection.cursor().execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
         try:
-            executor = MigrationExecutor(connection)
-            if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            if needs_migrating():
                 call_command("migrate", verbosity=0, interactive=False)
         finally:
             connection.close()  # which also releases PostgreSQL's lock

@@ -10,8 +10,12 @@ import shutil
 import tempfile
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-for _name in ("PUBLIC_URL", "SIGNUP", "URL", "TOKEN"):
-    os.environ.pop(f"PULSEWELL_{_name}", None)
+_FOR_TESTS = ("TEST_", "CORPUS", "EXPORTS", "CHROMIUM", "REQUIRE_BROWSER")
+for _name in list(os.environ):
+    if _name.startswith("PULSEWELL_") and not _name.removeprefix("PULSEWELL_").startswith(
+        _FOR_TESTS
+    ):
+        del os.environ[_name]
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the live tests start many processes
 os.environ["EMAIL_URL"] = ""
 os.environ["DATABASE_URL"] = os.environ.get("PULSEWELL_TEST_DATABASE_URL", "")

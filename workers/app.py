@@ -1,8 +1,12 @@
 """The Celery app: `celery -A workers.app`."""
 
+import gc
 import os
+from typing import Any
 
 from celery import Celery
+from celery.signals import task_prerun, worker_init
+from django.db import close_old_connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pulsewell.settings")
 
@@ -18,7 +22,8 @@ app.conf.update(
     task_time_limit=300,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    worker_prefetch_multiplier=2,
+    broker_transport_options={"queue_order_strategy": "sorted"},  # the live queue first
+    worker_prefetch_multiplier=1,  # what a worker has fetched goes ahead of live work
     worker_hijack_root_logger=False,
     worker_enable_remote_control=False,
     worker_max_memory_per_child=1_000_000,  # kB
@@ -30,5 +35,17 @@ app.conf.update(
             "options": {"expires": 12 * SWEEP_EVERY_S},
         },
         "timed": {"task": "pulsewell.timed", "schedule": 30.0, "options": {"expires": 30.0}},
+        "age": {"task": "pulsewell.age", "schedule": 600.0, "options": {"expires": 600.0}},
     },
 )
+
+
+@worker_init.connect
+def settle(**details: Any) -> None:
+    gc.freeze()  # what is loaded stays, so the collector need not go through it again
+
+
+@task_prerun.connect
+def check_connections(**details: Any) -> None:
+    """Keep the database connection from task to task, as Django does between requests."""
+    close_old_connections()

@@ -1,12 +1,18 @@
 """Each task takes an id, and is safe to run twice or not at all."""
 
-from trackers import jobs
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+
+from trackers import counters, hints, jobs
 from trackers.alerts import delivery
 from trackers.alerts import hooks as alerts
 from trackers.alerts import timed as timed_alerts
 from trackers.alerts.models import Delivery
-from trackers.devices import messages
-from trackers.devices.models import Block
+from trackers.devices import ageing, messages
+from trackers.devices.models import Block, Device
+from trackers.errors import LostError, NotNowError
 from trackers.metrics import block_task, day_task
 from trackers.metrics.models import Day
 from trackers.review import hooks as review
@@ -14,15 +20,21 @@ from trackers.sensing import hooks as sensing
 from trackers.sensing.tasks import TASKS
 from trackers.transfers import exporting, files, importing
 from trackers.transfers.models import Export, Import
+from workers import slots
 from workers.app import app
 from workers.reading import read_upload
 
 LONG_S = 6 * 3600  # for a large file, or years of data
+FILES_AT_ONCE = 4  # then the task goes to the back of the queue
+
+log = logging.getLogger(__name__)
 
 
 @app.task(name=Block.TASK)
 def process_block(block_id: int) -> None:
-    block_task.process_block(block_id, [sensing.after_block, review.after_block])
+    block_task.process_block(
+        block_id, [sensing.after_blocks, review.after_blocks, alerts.after_blocks]
+    )
 
 
 @app.task(name=Day.TASK)
@@ -37,18 +49,23 @@ def deliver(delivery_id: int) -> None:
 
 @app.task(name=Import.TASK, soft_time_limit=LONG_S, time_limit=LONG_S + 60)
 def import_files(import_id: int) -> None:
-    importing.process_import(import_id, read_upload)
+    with slots.long_task() as may:
+        if may:
+            importing.process_import(import_id, read_upload)
 
 
 @app.task(name=Export.TASK, soft_time_limit=LONG_S, time_limit=LONG_S + 60)
 def build_archive(export_id: int) -> None:
-    exporting.process_export(export_id)
+    with slots.long_task() as may:
+        if may:
+            exporting.process_export(export_id)
 
 
 @app.task(name="pulsewell.sweep")
 def sweep() -> None:
     for job in jobs.kinds():
         jobs.sweep(job)
+    counters.note_sweep()
 
 
 @app.task(name="pulsewell.timed")
@@ -57,6 +74,38 @@ def timed() -> None:
     review.scan()
     messages.forget_expired()
     files.discard_expired()
+    room = max(0, jobs.MOST_QUEUED // 2 - hints.queued(live=False))
+    hints.send(discard_bundle.name, ageing.unused().values_list("pk", flat=True)[:room], live=False)
+
+
+@app.task(name="pulsewell.age")
+def age() -> None:
+    if hints.queued(live=False) < jobs.MOST_QUEUED:
+        due = ageing.devices_due().values_list("pk", flat=True)
+        hints.send(age_device.name, map(str, due.iterator()), live=False)
+
+
+@app.task(name="pulsewell.age_device")
+def age_device(device_id: str) -> None:
+    with _patience_with_storage():
+        for device in Device.objects.filter(pk=device_id):
+            if sum(map(bool, islice(ageing.age(device), FILES_AT_ONCE))) == FILES_AT_ONCE:
+                hints.send(age_device.name, [device_id], live=False)
+
+
+@app.task(name="pulsewell.discard_bundle")
+def discard_bundle(bundle_id: int) -> None:
+    with _patience_with_storage():
+        for bundle in ageing.unused().filter(pk=bundle_id):
+            ageing.discard(bundle)
+
+
+@contextmanager
+def _patience_with_storage() -> Iterator[None]:
+    try:
+        yield
+    except (NotNowError, LostError) as error:
+        log.warning("Old raw data stays where it is for now. %s", error)
 
 
 for _name, _function in TASKS.items():

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analytics.assessments.finding import Finding, trust_in, withheld
-from analytics.assessments.sampling import ticks, trust_in_total, worn_pulse
+from analytics.assessments.sampling import LONGEST_BRIDGE_S, ticks, trust_in_total, worn_pulse
 from analytics.day.timeline import TICK_S, Timeline, cut
 from analytics.energy.body import Body
 from analytics.series import UNKNOWN, Figure, Span
@@ -35,7 +35,8 @@ def zones(day: Timeline, wearer: Wearer) -> Finding:
 
 
 def workout_zones(around: Timeline, start: float, end: float, wearer: Wearer) -> dict[str, Figure]:
-    seconds, confidence, _, known = _time_in_zones(around, cut(around.sampled, start, end), wearer)
+    near = around.between(start - 2 * LONGEST_BRIDGE_S, end + 2 * LONGEST_BRIDGE_S)
+    seconds, confidence, _, known = _time_in_zones(near, cut(near.sampled, start, end), wearer)
     return {
         f"zone_{zone}_s": Figure(each, confidence) if known >= LEAST_WORKOUT_SHARE else UNKNOWN
         for zone, each in zip(ZONES, seconds, strict=True)

@@ -50,7 +50,7 @@ def _sampled(recording: Recording, placement: str) -> list[Span]:
     seconds = int(np.ceil(recording.duration_s))
     covered = np.zeros(seconds, dtype=bool)
     for name, channel in recording.channels.items():
-        if is_analysed(name):
+        if is_analysed(name) and not covered.all():
             starts, stops = (edges / channel.hz for edges in runs(~np.isnan(channel.samples)))
             covered |= paint(starts.astype(np.intp), np.ceil(stops).astype(np.intp), seconds)
     return [

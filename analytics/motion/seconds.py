@@ -1,6 +1,7 @@
 """The motion stages reason second by second; cell k covers the time from k to k + 1."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
@@ -36,7 +37,14 @@ def moving_sum(values: FloatArray | BoolArray, width: int) -> FloatArray:
 
 def moving_mean(values: FloatArray | BoolArray, width: int, known: BoolArray) -> FloatArray:
     """Average over the known seconds among `width`; 0 where there are none."""
+    if known.ndim == 1 and known.all():
+        return moving_sum(values * known, width) / _reach(len(known), width)
     return moving_sum(values * known, width) / np.maximum(moving_sum(known, width), 1)
+
+
+@lru_cache(maxsize=64)
+def _reach(count: int, width: int) -> FloatArray:
+    return moving_sum(np.ones(count), width)
 
 
 def widen(mask: BoolArray, by: int) -> BoolArray:

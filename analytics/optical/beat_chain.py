@@ -28,16 +28,15 @@ def choose_beats(
     gain[(index < 0) | (index >= len(t))] = 0.0  # padding passes any chain along at no cost
     steps, pieces = index.shape
 
-    total = np.zeros((pieces, LOOK_BACK + steps), np.float32)
-    back = np.empty((steps, pieces), np.intp)
-    each = np.arange(pieces)
-    for step in range(steps):
-        options = total[:, step : step + LOOK_BACK] + gain[step]
-        back[step] = best = options.argmax(axis=1)
-        total[:, step + LOOK_BACK] = options[each, best]
+    total = np.zeros((LOOK_BACK + steps, pieces), np.float32)
+    options = gain.transpose(0, 2, 1).copy()
+    for step, reaching in enumerate(options):
+        reaching += total[step : step + LOOK_BACK]
+        np.maximum.reduce(reaching, out=total[step + LOOK_BACK])
+    back, each = options.argmax(axis=1), np.arange(pieces)
 
     chosen = np.zeros((steps, pieces), np.bool_)
-    at = steps - LOOK_BACK + total[:, -LOOK_BACK:].argmax(axis=1)
+    at = steps - LOOK_BACK + total[-LOOK_BACK:].argmax(axis=0)
     while at.max() >= OVERLAP:
         chosen[at, each] = True
         at = np.maximum(at - LOOK_BACK + back[at, each], 0)

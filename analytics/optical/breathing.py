@@ -11,6 +11,7 @@ from scipy.special import expit
 
 from analytics import grid
 from analytics.arrays import BoolArray, FloatArray, IntArray
+from analytics.filters import TwoWay
 from analytics.optical.beats import Beats
 from analytics.optical.frontend import Light
 from analytics.rolling import ratio, rolling_mean, rolling_median, tiled_centres
@@ -38,7 +39,7 @@ CONTEXT_S = 28.0  # breathing keeps its rate for longer than an artefact lasts
 DRIFT = 2.5  # a minute: how far one window may lie from its context
 
 _SIZE, _HOP = int(WINDOW_S * HZ), int(HOP_S * HZ)
-_HIGH_PASS = signal.butter(2, 0.1, "highpass", fs=HZ, output="sos")
+_HIGH_PASS = TwoWay(signal.butter(2, 0.1, "highpass", fs=HZ, output="sos"), padding=9)
 _PHASE = 2 * np.pi * np.outer(np.arange(_SIZE) / HZ, RATES / 60)
 # Slow drift has power that falls with frequency; the root of the rate levels it.
 _TAPER = np.outer(signal.windows.tukey(_SIZE, 0.5), np.sqrt(RATES))
@@ -54,7 +55,8 @@ def _bell(width: float) -> FloatArray:
 
 
 _BACKGROUND, _SMOOTH = (bell / bell.sum(axis=0) for bell in (_bell(6.0), _bell(1.0)))
-_NEAR = _bell(DRIFT)
+_NEAR, _FAR = _bell(DRIFT), _APART > 2 * DRIFT - 1
+_CLOSE = (_APART <= 2).astype(np.float32)
 
 
 def measure_breathing(
@@ -75,7 +77,7 @@ def measure_breathing(
     shares = _power_shares(waves, beat_rate)
     baseline = RAW_BASELINE_WEIGHT if light.has_dc.any() else FILTERED_BASELINE_WEIGHT
     best, lead = _vote(shares, np.array([baseline, 1, 1], np.float32), coverage)
-    support = np.einsum("mwr,wr->mw", shares, (_APART <= 2).astype(np.float32)[best])
+    support = np.einsum("mwr,wr->mw", shares, _CLOSE[best])
     confidence = _confidence(support, lead, coverage)
     confidence *= np.interp(RATES[best], (MAYER_RATE - 1, MAYER_RATE + 0.5), (0.75, 1.0))
     unknown = coverage < LEAST_COVERED
@@ -119,7 +121,7 @@ def _tamed(values: FloatArray) -> FloatArray:
 def _even(times: FloatArray, t: FloatArray, values: FloatArray, covered: BoolArray) -> FloatArray:
     """Resample evenly, and level the loudness so that every breath has the same say."""
     even = np.array([np.interp(times, t, each) for each in values]) * covered
-    waves = signal.sosfiltfilt(_HIGH_PASS, even)
+    waves = _HIGH_PASS(even)
     loudness = ndimage.uniform_filter1d(waves**2, int(12 * HZ))
     return np.asarray(waves * covered / np.sqrt(np.abs(loudness) + 1e-3), np.float32)
 
@@ -146,7 +148,7 @@ def _vote(
     context = ndimage.gaussian_filter1d(votes, CONTEXT_S / HOP_S, axis=0, truncate=2.5)
     usual = context.argmax(axis=1)
     best = (rolling_mean(votes, 3) * _NEAR[usual]).argmax(axis=1)
-    rival = (context * (_APART > 2 * DRIFT - 1)[best]).max(axis=1)
+    rival = (context * _FAR[best]).max(axis=1)
     return best, 1 - ratio(rival, context[np.arange(len(best)), best], otherwise=1.0)
 
 

@@ -101,7 +101,8 @@ def _clean(recording: Recording, name: str, dark: Channel | None, count: int) ->
     if dark is not None:
         ambient, seen = grid.resample(dark, len(raw), hz)
         if seen.any():
-            values = np.where(present, values - ambient, np.nan)
+            values = values - ambient
+            values[~present] = np.nan
         else:
             ambient = None
     if settings is not None:
@@ -185,11 +186,16 @@ def _upright_wave(path: _Path) -> tuple[FloatArray, bool]:
     sound = sound[:: 1 + len(sound) // 300]  # a few hundred beats settle both questions
     blocks = blocks[sound]
     level = float(np.median(path.level[sound * size + size // 2]))
-    has_dc = abs(level) > MIN_DC_OVER_AC * float(np.quantile(blocks.std(axis=1), 0.25))
+    has_dc = abs(level) > MIN_DC_OVER_AC * _lower_quartile(blocks.std(axis=1))
     expected = -RAW_LIGHT_SKEW * np.sign(level) if has_dc else 0.0
     if _slope_skew(blocks) + expected < 0:
         np.negative(wave, out=wave)
     return wave, has_dc
+
+
+def _lower_quartile(values: FloatArray) -> float:
+    """The same as NumPy's `quantile`, which takes ten times as long for so few."""
+    return float(np.interp((len(values) - 1) / 4, np.arange(len(values)), np.sort(values)))
 
 
 def _through(levels: FloatArray, size: int, count: int) -> FloatArray:
@@ -212,5 +218,5 @@ def _slope_skew(blocks: FloatArray) -> float:
     if not live.any():
         return 0.0
     slope, spread = slope[live] / spread[live, None], spread[live]
-    weight = np.minimum(1.0, np.quantile(spread, 0.25) / spread) ** 2
+    weight = np.minimum(1.0, _lower_quartile(spread) / spread) ** 2
     return float(np.average((slope * slope * slope).mean(axis=1), weights=weight))

@@ -5,12 +5,9 @@ of time. Unlike a notch at the cadence, a canceller spares a pulse that shares t
 frequency but not its phase.
 """
 
-from functools import lru_cache
-
 import numpy as np
 from scipy import ndimage
 
-from analytics import grid
 from analytics.arrays import BoolArray, FloatArray
 from analytics.optical import spectra
 from analytics.optical.spectra import BPM, PULSE_BAND, TINY, ComplexArray
@@ -25,6 +22,7 @@ RHYTHM_BLOCK = 10  # windows that share a transfer function; divides a minute, s
 RHYTHM_SAMPLES = (0, 2, 4, 6, 8)  # windows overlap so much that every second one will do
 RHYTHM_SIGMA_S = 36.0  # long enough for a pulse 1 bpm off the cadence to slip half a turn
 RHYTHM_RIDGE = 0.2  # more, because each frequency is fitted on fewer data
+BLOCKS_IN_CACHE = 30  # so many at a time stay in the processor's cache
 
 JOLT_SAMPLES = 5  # 0.4 s: about the shortest movement of a hand
 JOLT_HOPS = 7  # a median of so many outlasts a jolt of six seconds
@@ -48,7 +46,7 @@ def cancel_direct(light: FloatArray, accel: FloatArray) -> FloatArray:
     signals = np.concatenate([accel, slopes, light]).transpose(1, 0, 2)
     references = signals[:, :6]
     products = references @ signals.transpose(0, 2, 1) / spectra.HOP
-    products = spectra.smooth(products.T, DIRECT_SIGMA_S).T
+    products = spectra.smooth_rows(products, DIRECT_SIGMA_S)
     gram, cross = products[..., :6], products[..., 6:]
     ridge = DIRECT_RIDGE * np.einsum("hii->h", gram) / 6 + QUIET_G**2
     mix = np.linalg.solve(gram + ridge[:, None, None] * np.eye(6, dtype=np.float32), cross)
@@ -80,11 +78,16 @@ def cancel_rhythmic(light: ComplexArray, accel: ComplexArray) -> None:
     inverse = _inverse(gram, ridge)
     whole = light.shape[1] // RHYTHM_BLOCK
     head, shape = whole * RHYTHM_BLOCK, (whole, RHYTHM_BLOCK, len(BPM))
+    axes = accel[:, :head].reshape(3, *shape)
     for path, seen in zip(light, _sampled(light), strict=True):
         cross = [_pooled(axis * seen) for axis in conjugates]
-        for axis, row in zip(accel, inverse, strict=True):
-            transfer = row[0] * cross[0] + row[1] * cross[1] + row[2] * cross[2]
-            path[:head].reshape(shape)[:] -= axis[:head].reshape(shape) * transfer[:whole, None]
+        transfers = [row[0] * cross[0] + row[1] * cross[1] + row[2] * cross[2] for row in inverse]
+        blocks = path[:head].reshape(shape)
+        for first in range(0, whole, BLOCKS_IN_CACHE):
+            part = slice(first, min(first + BLOCKS_IN_CACHE, whole))
+            for axis, transfer in zip(axes, transfers, strict=True):
+                blocks[part] -= axis[part] * transfer[part, None]
+        for axis, transfer in zip(accel, transfers, strict=True):
             path[head:] -= axis[head:] * transfer[-1]
 
 
@@ -98,14 +101,10 @@ def _sampled(spectrum: ComplexArray) -> ComplexArray:
 def _pooled(products: ComplexArray) -> ComplexArray:
     """Average within each block, then over its neighbours."""
     sums = products.sum(axis=0).view(np.float32)
-    pooled: ComplexArray = (_pooling(len(sums)) @ sums).view(np.complex64)
-    return pooled
-
-
-@lru_cache(maxsize=8)
-def _pooling(blocks: int) -> FloatArray:
-    weights = spectra.bell(RHYTHM_SIGMA_S / (RHYTHM_BLOCK * grid.HOP_S)) / len(RHYTHM_SAMPLES)
-    return ndimage.correlate1d(np.eye(blocks, dtype=np.float32), weights, mode="constant")
+    sigma_s = RHYTHM_SIGMA_S / RHYTHM_BLOCK
+    pooled = spectra.smooth_rows(sums, sigma_s, mirrored=False)
+    pooled /= len(RHYTHM_SAMPLES)
+    return pooled.view(np.complex64)
 
 
 def _inverse(

@@ -15,7 +15,7 @@ from analytics.optical.rhythm import count_upstrokes
 from analytics.optical.scene import Scene, observe
 from analytics.optical.spectra import HOPS_A_WINDOW
 from analytics.optical.tracker import Track, follow
-from analytics.recording import COLOURS, light_path
+from analytics.recording import path_code
 from analytics.series import TRUSTED, Series
 from analytics.wearer import Wearer
 
@@ -71,7 +71,7 @@ def _figures(light: Light, accel: Acceleration | None, wearer: Wearer, span: sli
     seen = scene.seen > 0
     known = seen & (present > PLAINLY_ABSENT)
     confidence = np.where(known, confidence, 0.0)
-    codes = np.array([_path_code(name) for name in light.names])
+    codes = np.array([path_code(name) for name in light.names])
     return np.array(
         [
             np.where(known, track.bpm, np.nan),
@@ -81,8 +81,3 @@ def _figures(light: Light, accel: Acceleration | None, wearer: Wearer, span: sli
             np.where(seen, codes[scene.serving], np.nan),
         ]
     )
-
-
-def _path_code(name: str) -> int:
-    colour, number = light_path(name) or ("green", 1)
-    return len(COLOURS) * (number - 1) + COLOURS.index(colour)

@@ -7,8 +7,9 @@ from scipy import signal
 
 from analytics import grid
 from analytics.arrays import BoolArray, FloatArray, IntArray
+from analytics.filters import TwoWay
 from analytics.optical.frontend import Light
-from analytics.recording import COLOURS, light_path
+from analytics.recording import path_code
 from analytics.rolling import ratio, rolling_median
 from analytics.series import Series
 
@@ -17,7 +18,7 @@ BLOCK = int(2 * grid.HZ)  # samples that hold at least one beat, even at 30 bpm
 BLOCKS_IN_SCALE = 7  # a median of so many outlasts a jolt of six seconds
 STEEPEST = 50.0  # times the usual upstroke; beyond it an artefact's size no longer matters
 
-_BAND_PASS = signal.butter(2, BAND_HZ, "bandpass", fs=grid.HZ, output="sos")
+_BAND_PASS = TwoWay(signal.butter(2, BAND_HZ, "bandpass", fs=grid.HZ, output="sos"), BLOCK - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +47,10 @@ def _paths(light: Light, served: Series) -> IntArray:
     served = served.where(np.isfinite(served.value))
     if len(light.names) == 1 or not len(served):
         return np.full(count, _likeliest_path(light))
-    codes = np.array([_code(name) for name in light.names])
+    codes = np.array([path_code(name) for name in light.names])
     rows = (served.value[:, None] == codes).argmax(axis=1)
     edges = np.rint((served.t[1:] + served.t[:-1]) / 2 * grid.HZ).astype(np.intp)
     return np.repeat(rows, np.diff(edges, prepend=0, append=count))
-
-
-def _code(name: str) -> int:
-    colour, number = light_path(name) or ("green", 1)
-    return len(COLOURS) * (number - 1) + COLOURS.index(colour)
 
 
 def _likeliest_path(light: Light) -> int:
@@ -67,7 +63,7 @@ def _likeliest_path(light: Light) -> int:
 def _relative_slope(wave: FloatArray, usable: BoolArray) -> FloatArray:
     if len(wave) < BLOCK:
         return np.zeros(len(wave))
-    slope = np.gradient(signal.sosfiltfilt(_BAND_PASS, wave, padlen=BLOCK - 1)) * usable
+    slope = np.gradient(_BAND_PASS(wave)) * usable
     starts = np.arange(0, len(slope), BLOCK)
     steepest = np.maximum.reduceat(slope, starts)
     filled = np.add.reduceat(usable, starts, dtype=np.intp) > BLOCK // 2

@@ -119,6 +119,23 @@ def slope_skew(slopes: FloatArray) -> FloatArray:
     return skew
 
 
+def smooth_rows(values: FloatArray, sigma_s: float, *, mirrored: bool = True) -> FloatArray:
+    """As `smooth`, but along the first axis. With many columns a matrix product is quicker.
+
+    Beyond the ends lie mirror images, or else zeros.
+    """
+    weights = bell(sigma_s / grid.HOP_S).astype(values.dtype)
+    reach, rows = len(weights) // 2, np.ascontiguousarray(values).reshape(len(values), -1)
+    if mirrored:
+        padded = np.pad(rows, ((reach, reach), (0, 0)), "symmetric")
+    else:
+        padded = np.zeros((len(rows) + 2 * reach, rows.shape[1]), rows.dtype)
+        padded[reach : reach + len(rows)] = rows
+    shape, (down, across) = (*rows.shape, len(weights)), padded.strides
+    smoothed: FloatArray = np.ndarray(shape, rows.dtype, padded, 0, (down, across, down)) @ weights
+    return smoothed.reshape(values.shape)
+
+
 def smooth(values: FloatArray, sigma_s: float, weight: FloatArray | None = None) -> FloatArray:
     """Average over neighbouring windows or hops (last axis), each counting by its `weight`."""
     if weight is not None and (weight != 1).any():
@@ -136,13 +153,16 @@ def bell(sigma: float) -> FloatArray:
 
 def bin_of(bpm: FloatArray) -> IntArray:
     """Return the nearest bin; the first or last for a rate out of range."""
-    nearest: IntArray = np.clip(np.rint((bpm - BPM[0]) / BIN_BPM).astype(np.intp), 0, len(BPM) - 1)
-    return nearest
+    return _in_range(np.rint((bpm - BPM[0]) / BIN_BPM).astype(np.intp))
+
+
+def _in_range(bins: IntArray) -> IntArray:
+    return np.minimum(np.maximum(bins, 0), len(BPM) - 1)
 
 
 def around(spectrum: FloatArray, bpm: FloatArray, reach: int = 1) -> FloatArray:
     """Return the bins within `reach` of one rate a window: (2 x reach + 1) x windows."""
-    bins = np.clip(bin_of(bpm) + np.arange(-reach, reach + 1)[:, None], 0, len(BPM) - 1)
+    bins = _in_range(bin_of(bpm) + np.arange(-reach, reach + 1)[:, None])
     picked: FloatArray = spectrum.take(bins + len(BPM) * np.arange(len(bpm)))
     return picked
 

@@ -63,13 +63,14 @@ _NEAR = (np.abs(RATES_BPM[:, None] - RATES_BPM) <= 5.0).astype(np.float32)
 def _posterior(evidence: FloatArray) -> FloatArray:
     """Return each rate's probability in each window, given the windows around it."""
     likelihood = np.exp(evidence - evidence.max(axis=1, keepdims=True))
-    joint: FloatArray = likelihood * _predicted(likelihood) * _predicted(likelihood[::-1])[::-1]
+    before, after = _predicted(likelihood)
+    joint: FloatArray = likelihood * before * after
     joint /= joint.sum(axis=1, keepdims=True)
     return joint
 
 
-def _predicted(likelihood: FloatArray) -> FloatArray:
-    """Return what the earlier windows say of each one. Reversed, it gives what the later say.
+def _predicted(likelihood: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return what the earlier windows say of each one, and what the later ones say.
 
     Stretches are filtered side by side, each from a lead-in long enough to forget its start.
     """
@@ -77,15 +78,19 @@ def _predicted(likelihood: FloatArray) -> FloatArray:
     length = min(STRETCH, windows)
     stretches = -(-windows // length)
     lead = LEAD_IN if stretches > 1 else 0
-    padded = np.ones((lead + stretches * length, states), dtype=np.float32)
-    padded[lead : lead + windows] = likelihood
-    predicted = np.empty((lead + length, stretches, states), dtype=np.float32)
-    belief, total = np.ones((stretches, states), np.float32), np.ones((states, 1), np.float32)
-    for k, message in enumerate(predicted):
+    padded = np.ones((2, lead + stretches * length, states), dtype=np.float32)
+    padded[:, lead : lead + windows] = likelihood, likelihood[::-1]
+    at = np.add.outer(np.arange(lead + length), length * np.arange(stretches))
+    steps = padded.reshape(-1, states)[np.hstack([at, at + padded.shape[1]])]
+    predicted = np.empty_like(steps)
+    belief, total = np.ones_like(steps[0]), np.ones((states, 1), np.float32)
+    for k, (message, seen) in enumerate(zip(predicted, steps, strict=True)):
         belief.dot(_STEP, out=message)
-        belief = message * padded[k::length][:stretches]
-        belief /= belief.dot(total)
-    return predicted[lead:].transpose(1, 0, 2).reshape(-1, states)[:windows]
+        np.multiply(message, seen, out=belief)
+        if k % 2:  # a step shrinks it by `JUMP` at most, so two stay within single precision
+            belief /= belief.dot(total)
+    forward, backward = predicted[lead:].transpose(1, 0, 2).reshape(2, -1, states)[:, :windows]
+    return forward, backward[::-1]
 
 
 def _likeliest(probability: FloatArray) -> tuple[FloatArray, FloatArray]:

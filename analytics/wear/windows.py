@@ -37,11 +37,12 @@ class Windows:
 
     def density(self, rows: FloatArray) -> FloatArray:
         """Return the power per hertz of each window's samples, less their mean and trend."""
-        taper, slope = _shapes(self.size)
-        rows = rows - rows.mean(axis=-1, keepdims=True)
-        rows -= (rows @ slope)[..., None] * slope
-        spectrum = fft.rfft(rows * taper)
-        return np.asarray((spectrum.real**2 + spectrum.imag**2) * (2 / self.hz))
+        taper, trends = _shapes(self.size)
+        rows = rows - rows[..., :1]  # or a large level would leave its rounding errors behind
+        rows -= (rows @ trends.T) @ trends
+        rows *= taper * float(np.sqrt(2 / self.hz))
+        size: FloatArray = np.abs(fft.rfft(rows))
+        return np.multiply(size, size, out=size)
 
     def agreed(self, values: FloatArray, count: int) -> FloatArray:
         """Average each window's values with its neighbours'."""
@@ -58,10 +59,10 @@ class Windows:
 
 @cache
 def _shapes(size: int) -> tuple[FloatArray, FloatArray]:
-    """Return a taper and a straight slope, each of unit length."""
-    shapes = np.array([signal.windows.hann(size, sym=False), np.linspace(-1, 1, size)], np.float32)
-    taper, slope = shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
-    return taper, slope
+    """Return a taper, and a level with a straight slope, each of unit length."""
+    shapes = np.array([signal.windows.hann(size, sym=False), *np.linspace((1, -1), 1, size).T])
+    shapes = (shapes / np.linalg.norm(shapes, axis=1, keepdims=True)).astype(np.float32)
+    return shapes[0], shapes[1:]
 
 
 def windows_within(measured: BoolArray, hz: float) -> Iterator[Windows]:

@@ -15,6 +15,7 @@ HIGH_BPM = 115.0  # about 64% of a 40-year-old's maximum, where moderate exercis
 TICK_S = 2.0  # what a lone point of a series stands for
 MIN_PULSE_CONFIDENCE = 0.5
 MIN_PACE_DISTANCE_M = 20.0  # over less, a pace is all rounding
+NEIGHBOURS = 100  # points on either side of a workout
 LAP_SLACK_S = 15.0  # the last length ends in a glide, after the last stroke
 
 
@@ -111,8 +112,15 @@ def _sampled_s(session: Session, activity_bounds: FloatArray) -> float:
     return float(sum(np.diff(bounds).sum() for bounds in clipped))
 
 
+def _near(series: Series, spans: Sequence[Span]) -> Series:
+    """Leave out the rest of the day, but keep enough points to tell their spacing by."""
+    first, last = np.searchsorted(series.t, (spans[0].start, spans[-1].end))
+    part = slice(max(0, first - NEIGHBOURS), last + NEIGHBOURS)
+    return Series(series.t[part], series.value[part], series.confidence[part])
+
+
 def _during(series: Series, spans: Sequence[Span]) -> Series:
-    edges = np.ravel([(span.start, span.end) for span in spans])
+    series, edges = _near(series, spans), np.ravel([(span.start, span.end) for span in spans])
     inside: BoolArray = np.searchsorted(edges, series.t, side="right") % 2 == 1
     return series.where(inside)
 
@@ -141,6 +149,7 @@ def _seconds_within(series: Series, spans: Sequence[Span]) -> FloatArray:
 
 def _integral(series: Series, spans: Sequence[Span]) -> tuple[Figure, float]:
     """Return the sum of value x seconds over the spans, and the seconds that were known."""
+    series = _near(series, spans)
     weights = _seconds_within(series, spans)
     if not weights.any():
         return UNKNOWN, 0.0
@@ -160,6 +169,7 @@ def _pace(distance_m: Figure, timed_s: float) -> Figure:
 
 def _pulse(heart_rate: Series, spans: Sequence[Span]) -> tuple[Figure, Figure]:
     """Return the mean, weighted by confidence, and the highest trusted value."""
+    heart_rate = _near(heart_rate, spans)
     likely = heart_rate.withheld(heart_rate.confidence < MIN_PULSE_CONFIDENCE)
     weights = _seconds_within(likely, spans) * likely.confidence
     if not weights.any():

@@ -34,12 +34,18 @@ def _explain(error: Exception) -> str | None:
 
     from analytics import RecordingError
     from companion.errors import ReadError, SyncError
+    from pulsewell.backup.layout import BackupError
     from pulsewell.supervisor import SupervisorError
+    from trackers.errors import LostError, NotNowError
 
     if isinstance(error, OperationalError):
         cause = str(error).splitlines()[0]
         return f"Cannot use the database: {cause}. Check DATABASE_URL, and that it is running."
-    expected = (ImproperlyConfigured, ReadError, RecordingError, SupervisorError, SyncError)
+    if isinstance(error, LostError | NotNowError):
+        return f"{error}. Check PULSEWELL_STORAGE_URL, and run this again."
+    expected = (
+        BackupError, ImproperlyConfigured, ReadError, RecordingError, SupervisorError, SyncError,
+    )  # fmt: skip
     return str(error) if isinstance(error, expected) else None
 
 

@@ -1,11 +1,15 @@
 """The commands that manage accounts."""
 
 import sys
+from typing import TYPE_CHECKING
 
 import click
 
 from pulsewell.cli.base import err, main, out
 from pulsewell.zone import local_zone
+
+if TYPE_CHECKING:
+    from accounts.models import User
 
 
 @main.command()
@@ -51,11 +55,17 @@ def token(name: str) -> None:
     from pulsewell import startup
 
     startup.migrate()
-    from accounts.models import PersonalToken, User
+    from accounts.models import PersonalToken
+
+    click.echo(PersonalToken.issue(user=account_named(name), name="Command line"))
+
+
+def account_named(name: str) -> "User":
+    from accounts.models import User
 
     user = User.objects.filter(username__iexact=name).first()
     if user is None:
         raise click.ClickException(
             f"There is no account {name}. Create it with `pulsewell adduser`."
         )
-    click.echo(PersonalToken.issue(user=user, name="Command line"))
+    return user

@@ -67,6 +67,13 @@ def web(host: str, port: int, processes: int) -> None:
     from pulsewell import local, startup
 
     startup.migrate()
+    from django.db import connection
+
+    from pulsewell import checks
+
+    for problem in checks.problems():
+        err.print(problem, style="yellow")
+    connection.close()  # the processes that follow must not share it
     sys.argv = [
         "gunicorn",
         *(f"--bind={local.address(host, port)}", f"--workers={processes}", "--threads=4"),
@@ -82,16 +89,23 @@ def web(host: str, port: int, processes: int) -> None:
     "--concurrency",
     type=click.IntRange(1),
     metavar="N",
-    help="Tasks at once.  [default: one for each core, up to 4]",
+    help="Tasks at once.  [default: one for each core, from 2 to 4]",
 )
-def worker(concurrency: int | None) -> None:
+@click.option(
+    "--queue",
+    type=click.Choice(["live", "backfill"]),
+    help="Take only this kind of work.  [default: both, live first]",
+)
+def worker(concurrency: int | None, queue: str | None) -> None:
     """Run a worker alone."""
+    from trackers import hints
     from workers.app import app
 
     os.environ["CELERY_SKIP_CHECKS"] = "1"  # they would load all of the pages, to no purpose
-    concurrency = concurrency or min(os.cpu_count() or 1, 4)
+    concurrency = concurrency or min(max(os.cpu_count() or 1, 2), 4)
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
-    app.start(["--quiet", "worker", f"--concurrency={concurrency}", *quiet])
+    only = [f"--queues={hints.queue(live=queue == 'live')}"] if queue else []
+    app.start(["--quiet", "worker", f"--concurrency={concurrency}", *quiet, *only])
 
 
 @main.command()

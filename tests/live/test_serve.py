@@ -52,6 +52,7 @@ def test_the_demo_fills_stops_and_resumes_and_its_processes_are_supervised(insta
 
 
 @pytest.mark.slow
+@pytest.mark.field_case
 def test_one_setting_makes_it_work_behind_a_proxy_even_in_a_deep_folder(tmp_path):
     folder = tmp_path / ("a deep, deep folder " * 6)
     folder.mkdir()

@@ -2,7 +2,7 @@ import pytest
 from django.core.cache import cache
 
 from tests.service.harness import Account, Clock, Workers
-from trackers import hints
+from trackers import broker, hints
 
 
 @pytest.fixture(autouse=True)
@@ -11,7 +11,16 @@ def workers(db, monkeypatch):
     cache.clear()
     queue = Workers()
     monkeypatch.setattr(hints, "send", queue.receive)
+    monkeypatch.setattr(broker, "attempt", lambda action, otherwise: otherwise())
     return queue
+
+
+@pytest.fixture(autouse=True)
+def _own_files(settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    raw = settings.STORAGES["raw"]
+    options = raw["OPTIONS"] | {"location": tmp_path / "files"}
+    settings.STORAGES = settings.STORAGES | {"raw": raw | {"OPTIONS": options}}
 
 
 @pytest.fixture

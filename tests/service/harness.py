@@ -1,19 +1,22 @@
 """People and trackers that use the real API, in one process."""
 
-from collections import deque
+from collections import deque, namedtuple
 from datetime import UTC, datetime
 from functools import cache, cached_property
 
+import numpy as np
 from django.test import Client
 from django.utils import timezone
 from rest_framework.test import APIClient
 
 from accounts.models import PersonalToken, User
+from analytics import Channel, Recording
 from analytics.recording import ACCEL
 from companion import simulator
 from companion.epochs import cut
 from companion.simulator import FULL, simulate
 from trackers import wire
+from trackers.metrics import days
 from workers import tasks
 
 DATE = "2026-03-10"
@@ -43,29 +46,45 @@ def loose_run(minutes):
     return simulated(simulator.Bout("run", 60 * minutes, cadence=160), tracker=tracker)
 
 
+def pulse_only(seconds, bpm=70.0):
+    """The cheapest data that fills time."""
+    return Recording({"heart_rate": Channel(np.full(int(seconds / 10), bpm), 0.1)})
+
+
 def bearer(token):
     client = APIClient()
     client.credentials(HTTP_AUTHORIZATION=f"Bearer {token}")
     return client
 
 
+Hint = namedtuple("Hint", "task id live")
+
+
 class Workers:
     def __init__(self):
         self.hints = deque()
 
-    def receive(self, task, ids, **options):
-        self.hints.extend((task, each) for each in ids)
+    def receive(self, task, ids, *, live=True):
+        self.hints.extend(Hint(task, each, live) for each in ids)
 
     def step(self):
-        task, row_id = self.hints.popleft()
+        task, row_id, _ = self.hints.popleft()
         tasks.app.tasks[task].run(row_id)
 
-    def drain(self):
+    def work(self):
+        """Run what has a hint, as when nobody is looking."""
         for _ in range(10_000):
             if not self.hints:
                 return
             self.step()
         raise AssertionError("the work never ends")
+
+    def drain(self):
+        """Finish everything, as when everyone asks for their status."""
+        self.work()
+        for user in User.objects.filter(day__waiting=True).distinct():
+            days.want(user)
+        self.work()
 
 
 class Clock:

@@ -141,6 +141,7 @@ def test_an_unverified_address_gets_no_health_data(alice):
     assert (len(alerts(alice)), mail.outbox) == (1, [])
 
 
+@pytest.mark.field_case
 def test_a_crash_while_sending_sends_again_with_the_same_id(alice, clock, monkeypatch):
     send = delivery._email
 

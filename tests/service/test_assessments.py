@@ -62,7 +62,7 @@ def test_followers_see_the_stored_assessments(alice):
     alice.watch.sync(Recording({"heart_rate": Channel(np.full(60, 70.0), 0.1)}), NOON)
     day, seen = Day.objects.get(date=DATE), []
     day.assessments.all().delete()
-    jobs.mark_dirty(Day.objects.all())
+    jobs.mark_dirty(Day.objects.all(), alice.user.pk)
     day_task.process_day(day.pk, [lambda day, outcome: seen.append(day.assessments.count())])
     assert seen == [len(KINDS)]
 

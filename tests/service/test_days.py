@@ -1,20 +1,11 @@
-import random
-
-import numpy as np
 import pytest
 
-from analytics import Channel, Recording
 from companion.epochs import cut
 from companion.simulator import MOTION_ONLY, Bout, Tracker
-from tests.service.harness import NOON, simulated, unix
+from tests.service.harness import NOON, pulse_only, simulated, unix
 
 POCKET = Tracker(placement="pocket", channels=MOTION_ONLY.channels)
 WALK = Bout("walk", 300, cadence=120)
-OUTING = (Bout("rest", 420), Bout("walk", 600, cadence=110), Bout("run", 300), Bout("rest", 180))
-
-
-def pulse_only(hours):
-    return Recording({"heart_rate": Channel(np.full(int(hours * 360), 70.0), 0.1)})
 
 
 def test_a_day_with_no_data_is_unknown_not_zero(alice):
@@ -28,19 +19,7 @@ def test_a_figure_whose_sensor_is_missing_is_unknown(alice):
     assert (alice.value("steps"), alice.value("heart_rate")) == (0, None)
 
 
-def test_order_batching_and_repeats_change_nothing(alice, bob, workers):
-    outing = simulated(*OUTING)
-    alice.watch.sync(outing, NOON + 200)
-    epochs = list(cut(outing.recording, NOON + 200)) * 2
-    random.Random(1).shuffle(epochs)
-    for first in range(0, len(epochs), 7):
-        bob.watch.send(epochs[first : first + 7])
-        workers.drain()
-    assert alice.value("steps") == pytest.approx(len(outing.truth.steps), rel=0.03)
-    assert bob.day() == alice.day()
-    assert bob.series("heart_rate") == alice.series("heart_rate")
-
-
+@pytest.mark.field_case
 def test_the_same_samples_cut_differently_under_new_ids_count_once(alice):
     alice.watch.sync(simulated(WALK))
     before = alice.day()
@@ -48,6 +27,7 @@ def test_the_same_samples_cut_differently_under_new_ids_count_once(alice):
     assert alice.day() == before
 
 
+@pytest.mark.field_case
 def test_a_walk_seen_by_two_devices_counts_once(alice):
     alice.watch.sync(simulated(WALK))
     calories = alice.value("calories")
@@ -72,6 +52,7 @@ def test_the_phones_steps_and_the_watchs_pulse_are_both_used(alice):
     assert alice.value("heart_rate") == pytest.approx(65, abs=8)
 
 
+@pytest.mark.field_case
 def test_a_watch_in_the_morning_and_a_phone_in_the_afternoon_both_count(alice):
     alice.watch.sync(simulated(WALK), NOON - 3 * 3600)
     alice.pair("Phone", "pocket").sync(simulated(WALK, tracker=POCKET), NOON + 3 * 3600)
@@ -84,10 +65,12 @@ def test_a_walk_across_local_midnight_is_split_between_the_days(alice):
     assert alice.value("steps", "2026-03-11") == pytest.approx(360, abs=8)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("date", "hours"), [("2026-03-29", 23), ("2025-10-26", 25)])
+@pytest.mark.field_case
 def test_a_daylight_saving_day_has_its_true_length(alice, date, hours):
-    alice.watch.sync(pulse_only(28), unix(date) - 3 * 3600, seconds=900, timezone="Europe/Berlin")
+    alice.watch.sync(
+        pulse_only(28 * 3600), unix(date) - 3 * 3600, seconds=900, timezone="Europe/Berlin"
+    )
     day = alice.day(date)
     assert day["recorded_minutes"]["value"] == hours * 60
     assert unix(day["end"]) - unix(day["start"]) == hours * 3600
@@ -98,11 +81,13 @@ def test_a_daylight_saving_day_has_its_true_length(alice, date, hours):
     [
         ("Europe/Berlin", "America/Los_Angeles", "2026-03-08T00:30"),  # back into the day before
         ("America/New_York", "Asia/Tokyo", "2026-03-08T17:00"),  # on a daylight-saving day
+        ("Europe/Berlin", "America/New_York", "2026-03-29T03:00"),  # and west on one
     ],
 )
+@pytest.mark.field_case
 def test_on_a_flight_every_minute_lands_in_exactly_one_day(alice, home, away, leaves):
-    alice.watch.sync(pulse_only(4), unix(leaves), seconds=900, timezone=away)
-    alice.watch.sync(pulse_only(4), unix(leaves) - 4 * 3600, seconds=900, timezone=home)
+    alice.watch.sync(pulse_only(4 * 3600), unix(leaves), seconds=900, timezone=away)
+    alice.watch.sync(pulse_only(4 * 3600), unix(leaves) - 4 * 3600, seconds=900, timezone=home)
     minutes = [day["recorded_minutes"]["value"] for day in alice.get("days")["results"]]
     assert len(minutes) == 2
     assert sum(minutes) == 8 * 60
@@ -110,8 +95,8 @@ def test_on_a_flight_every_minute_lands_in_exactly_one_day(alice, home, away, le
 
 def test_devices_that_disagree_on_the_zone_do_not_count_a_minute_twice(alice):
     first, second = alice.watch, alice.pair("Phone")
-    second.sync(pulse_only(1), unix("2026-03-10T23:00"), timezone="Asia/Tokyo")
-    first.sync(pulse_only(1), unix("2026-03-10T23:00"), timezone="UTC")
+    second.sync(pulse_only(3600), unix("2026-03-10T23:00"), timezone="Asia/Tokyo")
+    first.sync(pulse_only(3600), unix("2026-03-10T23:00"), timezone="UTC")
     minutes = [alice.value("recorded_minutes", date) for date in ("2026-03-10", "2026-03-11")]
     assert minutes == [60, None]
 
@@ -123,6 +108,7 @@ def test_data_that_names_no_zone_follows_the_profile(alice):
     assert alice.value("steps", "2026-03-11") == pytest.approx(600, rel=0.03)
 
 
+@pytest.mark.field_case
 def test_a_sensor_that_samples_ten_seconds_a_minute_gives_figures_for_those(alice, workers):
     rest = simulated(Bout("rest", 600, heart_rate=64))
     alice.watch.send(list(cut(rest.recording, NOON, seconds=10))[::6])

@@ -52,7 +52,7 @@ def send(tracker, epochs):
 
 
 def reprocess_all(workers):
-    jobs.mark_dirty(Block.objects.all())
+    jobs.mark_dirty(Block.objects.all(), Block.objects.first().user_id)
     workers.drain()
     hooks.scan()
 
@@ -191,7 +191,7 @@ def test_failed_blocks_are_one_case_which_closes_once_they_are_analysed(alice, w
     assert (case.cause, open_spans()) == ("failure", [(0, 30)])
     assert "damaged" in case.detail
 
-    jobs.mark_dirty(Block.objects.all())
+    jobs.mark_dirty(Block.objects.all(), Block.objects.first().user_id)
     give_up(workers)
     assert Case.objects.get().grounds.count() == 2
 

@@ -42,6 +42,7 @@ def test_an_accepted_epoch_is_stored_whole_with_its_block_marked_and_nothing_ana
 
 @pytest.mark.parametrize("encoding", [None, "zstd", "gzip", "deflate"])
 @pytest.mark.parametrize("media_type", [wire.JSON, wire.CBOR])
+@pytest.mark.field_case
 def test_an_epoch_sent_again_in_any_encoding_is_a_duplicate(alice, workers, media_type, encoding):
     epochs = list(cut(simulated(WALK).recording, NOON))[:1]
     alice.watch.send(epochs)
@@ -71,6 +72,7 @@ def test_one_bad_epoch_does_not_block_the_others(alice):
     assert "epochs[1].channels.ppg_green.hz is -1" in answer["rejected"][0]["reason"]
 
 
+@pytest.mark.field_case
 def test_a_known_id_with_other_samples_overwrites_nothing_and_is_kept(alice, workers):
     walk = next(cut(simulated(WALK).recording, NOON))
     still = replace(next(cut(simulated(Bout("rest", 60)).recording, NOON)), id=walk.id)
@@ -92,6 +94,7 @@ def test_a_known_id_with_other_samples_overwrites_nothing_and_is_kept(alice, wor
         ({"ppg_green": {"hz": 1, "samples": [71, 72, 74, 73]}}, "heart-rate values"),
     ],
 )  # fmt: skip
+@pytest.mark.field_case
 def test_a_wrong_unit_is_named_and_gives_no_figures_but_is_kept(alice, channels, cause):
     (rejection,) = alice.watch.post({"epochs": [epoch(**channels)]}).json()["rejected"]
     assert cause in rejection["reason"]
@@ -113,6 +116,7 @@ def test_an_unknown_channel_is_stored_and_pointed_out(alice):
 
 
 @pytest.mark.parametrize("error_s", [NOON - unix("2000-01-01T03:00"), 240, -600])
+@pytest.mark.field_case
 def test_a_wrong_clock_is_corrected_from_sent_at_and_the_original_kept(alice, error_s):
     now = time.time()
     sent = {"sent_at": now - error_s, "epochs": [epoch(start=now - 3600 - error_s)]}
@@ -132,6 +136,7 @@ def test_delay_in_the_network_opens_no_gap_between_epochs(alice):
     assert second - first == pytest.approx(60, abs=1e-3)
 
 
+@pytest.mark.field_case
 def test_epochs_queued_before_the_clock_reset_keep_their_time(alice):
     reset = unix("2000-01-01")
     alice.watch.post({"sent_at": reset + 100, "epochs": [epoch("old"), epoch("new", reset + 40)]})
@@ -141,6 +146,7 @@ def test_epochs_queued_before_the_clock_reset_keep_their_time(alice):
 
 
 @pytest.mark.parametrize("start", [unix("2000-01-01"), unix("2200-01-01")])
+@pytest.mark.field_case
 def test_an_epoch_that_cannot_be_placed_is_kept_for_review(alice, start):
     (rejection,) = alice.watch.post({"epochs": [epoch(start=start)]}).json()["rejected"]
     assert "sent_at" in rejection["reason"]

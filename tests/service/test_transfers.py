@@ -19,11 +19,6 @@ WALK = simulated(Bout("walk", 120, cadence=100), tracker=MOTION_ONLY).recording
 OUTING = simulated(Bout("rest", 240), Bout("run", 360), Bout("rest", 180))
 
 
-@pytest.fixture(autouse=True)
-def _own_folder(settings, tmp_path):
-    settings.DATA_DIR = tmp_path
-
-
 def table(header="time,accel_x,accel_y,accel_z", start=NOON):
     axes = zip(*(WALK.channels[name].samples for name in ACCEL), strict=True)
     rows = (f"{start + i / 25:.2f},{x},{y},{z}" for i, (x, y, z) in enumerate(axes))

@@ -19,6 +19,7 @@ from trackers.alerts.models import Alert, Delivery, Webhook
 from trackers.alerts.serializers import AlertSerializer
 from trackers.devices import messages
 from trackers.devices.models import Device
+from trackers.errors import TryAgainError
 
 IN_USE = timedelta(days=7)  # a tracker that has not synced for longer gets no messages
 
@@ -56,7 +57,7 @@ def _post(alert: Alert, webhook: Webhook) -> None:
         webhooks.post(webhook, str(alert.pk), json.dumps(document).encode())
     except webhooks.WebhookError as error:
         row.update(last_attempt_at=timezone.now(), last_error=str(error))
-        raise jobs.TryAgainError(str(error)) from None
+        raise TryAgainError(str(error)) from None
     row.update(last_attempt_at=timezone.now(), last_error="")
 
 

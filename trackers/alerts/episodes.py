@@ -1,12 +1,13 @@
 """Alerts about a stretch of time. Two findings are the same episode if their times meet."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 
 from analytics import Span
 from analytics.day import conditions
 from analytics.day.conditions import Finding
 from analytics.day.summary import rounded_confidence
+from analytics.day.timeline import Timeline
 from trackers.alerts import raising, wording
 from trackers.alerts.kinds import ALERTS
 from trackers.alerts.models import Alert, Rule
@@ -19,6 +20,8 @@ APART_S = {"poor_fit": 3 * 3600, "sitting": 0, "zone_entered": 30, "zone_left": 
 USUALLY_APART_S = 1800
 SURELY_UP_S = 600  # of data after a sleep's end; until then it may only be the newest data's end
 WITHOUT_VALUE = ("sitting", "poor_fit", "zone_left", "fell_asleep", "woke_up")
+
+Found = Iterator[tuple[str, list[Finding]]]  # each kind of alert, and its grounds
 
 
 def check(day: Day, outcome: Outcome, rules: Mapping[str, Rule]) -> None:
@@ -33,19 +36,14 @@ def check(day: Day, outcome: Outcome, rules: Mapping[str, Rule]) -> None:
         _reconcile(day, outcome, kind, findings, known, rules.get(ALERTS.get(kind, "")))
 
 
-def _find(outcome: Outcome, rules: Mapping[str, Rule]) -> Iterator[tuple[str, list[Finding]]]:
-    seen = outcome.around
-    in_bed = [Span(each.start, each.end, "asleep") for each in outcome.sleeps_around]
+def urgent(seen: Timeline, in_bed: Sequence[Span], rules: Mapping[str, Rule]) -> Found:
+    """Find what should be told within the minute."""
     if (rule := rules["high_heart_rate"]).enabled:
         yield rule.name, conditions.high_heart_rate(seen, rule.limit, rule.seconds)
     if (rule := rules["low_heart_rate"]).enabled:
         yield rule.name, conditions.low_heart_rate(seen, rule.limit, rule.seconds, in_bed)
     if (rule := rules["low_spo2"]).enabled:
         yield rule.name, conditions.low_spo2(seen, rule.limit, rule.seconds)
-    if (rule := rules["sitting"]).enabled:
-        yield rule.name, conditions.sitting(seen, rule.seconds, in_bed)
-    if (rule := rules["poor_fit"]).enabled:
-        yield rule.name, conditions.poor_fit(seen, rule.seconds)
     if (rule := rules["target_zone"]).enabled:
         zone = rule.limit, rule.upper or 0.0, rule.seconds
         inside, outside = conditions.in_zone(seen, *zone), conditions.out_of_zone(seen, *zone)
@@ -55,6 +53,16 @@ def _find(outcome: Outcome, rules: Mapping[str, Rule]) -> Iterator[tuple[str, li
             for out in outside
             if any(abs(out.start - each.end) <= conditions.LONGEST_LAPSE_S for each in inside)
         ]  # fmt: skip
+
+
+def _find(outcome: Outcome, rules: Mapping[str, Rule]) -> Found:
+    seen = outcome.around
+    in_bed = [Span(each.start, each.end, "asleep") for each in outcome.sleeps_around]
+    yield from urgent(seen, in_bed, rules)
+    if (rule := rules["sitting"]).enabled:
+        yield rule.name, conditions.sitting(seen, rule.seconds, in_bed)
+    if (rule := rules["poor_fit"]).enabled:
+        yield rule.name, conditions.poor_fit(seen, rule.seconds)
 
     newest = seen.sampled[-1].end if seen.sampled else 0.0
     asleep, awake = [], []
@@ -69,6 +77,16 @@ def _find(outcome: Outcome, rules: Mapping[str, Rule]) -> Iterator[tuple[str, li
     yield "woke_up", awake
 
 
+def same_as(finding: Finding, kind: str, alerts: Iterable[Alert]) -> list[Alert]:
+    apart_s = APART_S.get(kind, USUALLY_APART_S)
+    return [
+        alert
+        for alert in alerts
+        if alert.start.timestamp() < finding.end + apart_s
+        and alert.end.timestamp() > finding.start - apart_s
+    ]
+
+
 def _reconcile(
     day: Day,
     outcome: Outcome,
@@ -81,12 +99,7 @@ def _reconcile(
     apart_s = APART_S.get(kind, USUALLY_APART_S)
     unmatched = list(known)
     for finding in reversed(conditions.as_episodes(findings, apart_s)):  # the newest is announced
-        same = [
-            alert
-            for alert in unmatched
-            if alert.start.timestamp() < finding.end + apart_s
-            and alert.end.timestamp() > finding.start - apart_s
-        ]
+        same = same_as(finding, kind, unmatched)
         if same:  # if new data has joined two episodes, the first alert stands for both
             unmatched.remove(same[0])
         if not outcome.local.holds(finding.start):

@@ -1,6 +1,16 @@
-from trackers.alerts import daily, episodes, rules
+from collections.abc import Sequence
+
+from analytics.day.timeline import Timeline
+from trackers.alerts import daily, episodes, lookout, rules
+from trackers.devices.models import Block
 from trackers.metrics.day_task import Outcome
 from trackers.metrics.models import Day
+
+
+def after_blocks(results: Sequence[tuple[Block, Timeline]]) -> None:
+    for block, _ in results:
+        if block.live:
+            lookout.check(block)
 
 
 def after_day(day: Day, outcome: Outcome) -> None:

@@ -63,6 +63,7 @@ def _announce(alert: Alert, rule: Rule | None) -> None:
             channel=channel,
             webhook=webhook,
             dirty=True,
+            dirty_since=when,
             version=1,
             leased_until=when,
             due_at=max(when, now + jobs.HINT_PATIENCE),

@@ -12,7 +12,9 @@ from django.views import defaults
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions, serializers, views
 
-from trackers import wire
+from trackers import counters, wire
+from trackers.devices.quota import FullError
+from trackers.errors import NotNowError
 
 MEDIA_TYPE = "application/problem+json"
 log = logging.getLogger(__name__)
@@ -30,7 +32,24 @@ def problem(status: int, detail: str, errors: list[tuple[str, str]] | None = Non
     return JsonResponse(body, status=status, content_type=MEDIA_TYPE)
 
 
+def _try_later(status: int, detail: str, seconds: int) -> JsonResponse:
+    answer = problem(status, detail)
+    answer["Retry-After"] = str(seconds)
+    return answer
+
+
 def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
+    answer = _answer(error, context)
+    counters.add({("refusals", str(500 if answer is None else answer.status_code)): 1})
+    return answer
+
+
+def _answer(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
+    if isinstance(error, FullError):
+        return _try_later(507, " ".join(error.messages), 3600)
+    if isinstance(error, NotNowError):
+        log.error("%s", error)
+        return _try_later(503, "Old data is out of reach for the moment. Try again.", 60)
     if isinstance(error, wire.WireError):
         status = {wire.TooLargeError: 413, wire.UnsupportedError: 415}.get(type(error), 400)
         return problem(status, str(error), [(error.field, str(error))])
@@ -43,9 +62,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse 
         return problem(400, "The body broke off before its end.")
     if isinstance(error, OperationalError | InterfaceError):
         log.error("The database is unavailable: %s", error)
-        answer = problem(503, "The database is unavailable for the moment. Try again.")
-        answer["Retry-After"] = "5"
-        return answer
+        return _try_later(503, "The database is unavailable for the moment. Try again.", 5)
     stock = views.exception_handler(error, context)
     if stock is None:
         return None

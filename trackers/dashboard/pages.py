@@ -18,9 +18,9 @@ from django.views.decorators.http import require_POST
 
 from accounts.models import User
 from accounts.ownership import person
-from trackers import jobs
 from trackers.api.fields import YEARS
 from trackers.dashboard.forms.base import Form
+from trackers.metrics import days
 from trackers.metrics.models import Day
 
 _Form = TypeVar("_Form", bound=Form)
@@ -89,7 +89,7 @@ def live(user: User) -> dict[str, Any]:
 
     Call it before reading them, so that no result slips in between.
     """
-    pending = jobs.pending(user)
+    pending = days.pending(user)
     done = Day.objects.owned_by(user).aggregate(total=Sum("done_version"))["total"]
     return {"pending": pending, "revision": f"{done} {bool(pending)}"}
 

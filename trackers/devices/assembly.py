@@ -11,11 +11,13 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
+from django.db.models import QuerySet, Sum
 
 from analytics import Channel, Recording, SensorSetting, Span
 from analytics.day.timeline import during, without
 from analytics.recording import is_analysed, light_path
 from trackers import wire
+from trackers.devices import bundles
 from trackers.devices.models import Device, Epoch, Mask
 
 # A device stamps an epoch to the nearest sample or clock tick. One that starts this close to the
@@ -24,6 +26,8 @@ JOIN_SAMPLES = 1.5
 JOIN_S = 0.05
 SAME_RATE = 0.02  # measured rates within this share of each other are one rate
 MOST_SAMPLES = 40_000_000  # 320 MB
+MOST_BYTES = 256 * 2**20  # packed
+_READ = ("device", "key", "digest", "start", "end", "timezone", "left_out", "data")
 
 
 @dataclass(frozen=True)
@@ -46,32 +50,56 @@ class Stretch:
     end: float
 
 
-def counted(device: Device, start: float, end: float) -> list[Epoch]:
-    """Return the epochs that count and that overlap a time, in a fixed order."""
-    rows = device.epochs.filter(
+def in_rows(device: Device, start: float, end: float) -> QuerySet[Epoch]:
+    return device.epochs.filter(
         held="", start__gt=start - wire.limits.EPOCH_SECONDS - 1, start__lt=end, end__gt=start
     )
-    return sorted(rows, key=lambda row: (row.start, row.digest, row.key))
+
+
+def counted(device: Device, start: float, end: float) -> list[Epoch]:
+    """Return the epochs that count and that overlap a time, in a fixed order."""
+    # Rows before files: an epoch that moves in between is then seen twice, and not missed.
+    found = {row.identity: row for row in in_rows(device, start, end).only(*_READ)}
+    found = {row.identity: row for row in bundles.overlapping(device, start, end)} | found
+    return sorted(found.values(), key=lambda row: (row.start, row.digest, row.key))
+
+
+class Reader:
+    """Reads parts of a device's time, less what a reviewer has excluded."""
+
+    def __init__(self, device: Device, start: float, end: float) -> None:
+        self.masks = list(device.masks.filter(start__lt=end, end__gt=start).order_by("start", "pk"))
+        if in_rows(device, start, end).aggregate(n=Sum("size", default=0))["n"] > MOST_BYTES:
+            raise ValueError(f"The epochs of this time take over {MOST_BYTES} bytes.")
+        self._rows = counted(device, start, end)
+        self._last: dict[tuple[str, str], wire.Epoch] = {}  # neighbouring parts overlap
+
+    def load(self, start: float, end: float) -> list[Placed]:
+        spans = [mask.span() for mask in self.masks if mask.start < end and mask.end > start]
+        void = [span for span in spans if span.label == Mask.Kind.ALL]
+        placed, samples, earlier, self._last = [], 0, self._last, {}
+        for row in self._rows:
+            if row.start >= end or row.end <= start:
+                continue
+            # What is wholly excluded stays packed: it may be the very thing that cannot be read.
+            if void and not without([Span(max(row.start, start), min(row.end, end), "")], void):
+                continue
+            content = self._last[row.identity] = earlier.get(row.identity) or row.unpack()
+            if (samples := samples + content.sample_count) > MOST_SAMPLES:
+                raise ValueError(f"The epochs of this time hold over {MOST_SAMPLES} samples.")
+            if spans or row.left_out:
+                channels = {
+                    name: _masked(name, piece, row.start, spans)
+                    for name, piece in content.channels.items()
+                    if name not in row.left_out
+                }
+                content = replace(content, channels=channels)
+            placed.append(Placed(row.start, row.end, row.timezone, content))
+        return placed
 
 
 def load(device: Device, start: float, end: float) -> list[Placed]:
-    """Read the epochs that count and that overlap a time, less what a reviewer has excluded."""
-    masks = device.masks.filter(start__lt=end, end__gt=start).order_by("start")
-    spans = [mask.span() for mask in masks]
-    void = [span for span in spans if span.label == Mask.Kind.ALL]
-    placed = []
-    for row in counted(device, start, end):
-        # What is wholly excluded stays packed: it may be the very thing that cannot be read.
-        if without([Span(max(row.start, start), min(row.end, end), "")], void):
-            content = row.unpack()
-            channels = {
-                name: _masked(name, samples, row.start, spans)
-                for name, samples in content.channels.items()
-                if name not in row.left_out
-            }
-            content = replace(content, channels=channels)
-            placed.append(Placed(row.start, row.end, row.timezone, content))
-    return placed
+    return Reader(device, start, end).load(start, end)
 
 
 def _masked(name: str, piece: wire.Samples, start: float, masks: list[Span]) -> wire.Samples:
@@ -103,7 +131,7 @@ def recording_of(epochs: list[Placed], placement: str, origin: float, end: float
         t = epoch.start - origin
         probes += [replace(probe, t=t + probe.t) for probe in epoch.content.probes]
         for name, samples in epoch.content.channels.items():
-            if is_analysed(name) and len(samples.samples):
+            if len(samples.samples) and is_analysed(name):
                 pieces[name].append((t, samples))
                 if samples.gain or samples.drive:
                     setting = SensorSetting(max(t, 0), name, samples.gain or 1, samples.drive or 1)
@@ -127,7 +155,7 @@ def _join(pieces: list[tuple[float, wire.Samples]], hz: float, seconds: float) -
     joined = np.full(max(1, round(seconds * hz)), np.nan)
     following = None
     for t, piece in pieces:
-        values = piece.samples * piece.scale
+        values = piece.values
         if piece.hz != hz:
             count = max(1, round(len(values) * hz / piece.hz))
             values = np.interp(np.arange(count) * (piece.hz / hz), np.arange(len(values)), values)
@@ -136,7 +164,8 @@ def _join(pieces: list[tuple[float, wire.Samples]], hz: float, seconds: float) -
         # With few samples the slack is a long time, and would hide a real gap or a repeat.
         if following is not None and abs(t * hz - following) <= min(slack, len(values) / 2):
             index = following
-        following = max(following or index, index + len(values))
         target = joined[max(index, 0) : max(index + len(values), 0)]
-        np.copyto(target, values[max(-index, 0) :][: len(target)], where=np.isnan(target))
+        free = True if following is None or index >= following else np.isnan(target)
+        np.copyto(target, values[max(-index, 0) :][: len(target)], where=free)
+        following = max(following or index, index + len(values))
     return Channel(joined, hz)

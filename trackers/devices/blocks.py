@@ -25,7 +25,7 @@ def mark_epochs(device: Device, epochs: Iterable[Epoch]) -> None:
     if holding:
         new = [Block(user_id=device.user_id, device=device, start=s) for s in sorted(holding)]
         Block.objects.bulk_create(new, ignore_conflicts=True)
-        jobs.mark_dirty(device.blocks.filter(start__in=seen_by))
+        jobs.mark_dirty(device.blocks.filter(start__in=seen_by), device.user_id)
 
 
 def seeing(device: Device, start: float, end: float) -> QuerySet[Block]:
@@ -40,4 +40,4 @@ def mark_between(user: User, start: float | None = None, end: float | None = Non
         blocks = blocks.filter(start__gt=start - BLOCK_S - MARGIN_S)
     if end is not None:
         blocks = blocks.filter(start__lt=end + MARGIN_S)
-    jobs.mark_dirty(blocks)
+    jobs.mark_dirty(blocks, user.pk)

@@ -1,20 +1,23 @@
 """Store a sync. Whatever the answer calls accepted or a duplicate is on disk by then."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from django.db import transaction
+from django.db import connections, transaction
+from django.utils import timezone
 
 from accounts import ownership
-from analytics import Recording
+from analytics import Channel, Recording
 from analytics.recording import is_analysed
 from analytics.units import UnitProblem, unit_problems
-from trackers import wire
-from trackers.devices import blocks, clock, messages
-from trackers.devices.models import Device, Epoch, moment
+from trackers import bulk, wire
+from trackers.devices import blocks, bundles, clock, messages, quota
+from trackers.devices.models import DAY_S, Device, Epoch, moment
 
 KEPT = " This epoch is kept for review, but not counted."
+_ARRIVAL = Epoch._meta.get_field("received_at")
+_GIVEN = [each for each in Epoch._meta.fields if each is not _ARRIVAL and not each.primary_key]
 
 
 @dataclass
@@ -26,17 +29,17 @@ class Receipt:
 
 
 def receive(*, device: Device, batch: wire.Batch, received_at: float) -> Receipt:
-    rows = [_prepare(device, epoch, batch) for epoch in batch.epochs]  # outside the lock: it's slow
+    rows = [_prepare(device, batch, n) for n in range(len(batch.epochs))]  # slow, so not locked
     receipt = Receipt(rejected=list(batch.rejected))
     with transaction.atomic():
         ownership.lock(device.user_id)
         device.refresh_from_db(fields=["clock_offset_s", "battery"])
         offset = clock.clock_offset(batch.sent_at, received_at, device.clock_offset_s)
         stored: defaultdict[str, dict[str, Epoch]] = defaultdict(dict)
-        for row in device.epochs.filter(key__in={row.key for row in rows}).defer("data"):
+        for row in known(device, rows, [epoch.start for epoch in batch.epochs]):
             stored[row.key][row.digest] = row
 
-        new = []
+        new: list[Epoch] = []
         for epoch, row in zip(batch.epochs, rows, strict=True):
             namesakes = stored[row.key]
             is_new = row.digest not in namesakes
@@ -45,6 +48,7 @@ def receive(*, device: Device, batch: wire.Batch, received_at: float) -> Receipt
                 if not row.held and any(not other.held for other in namesakes.values()):
                     row.held = Epoch.Hold.CONFLICT
                     row.reason = "Its id was already used for an epoch with other samples or times."
+                    _recall(namesakes.values(), new)
                 if not row.held:
                     _retire_mended(epoch, namesakes.values())
                 namesakes[row.digest] = row
@@ -54,20 +58,41 @@ def receive(*, device: Device, batch: wire.Batch, received_at: float) -> Receipt
             else:
                 (receipt.accepted if is_new else receipt.duplicates).append(epoch.id)
 
-        Epoch.objects.bulk_create(new)
-        blocks.mark_epochs(device, (row for row in new if not row.held))
+        add(device, new)
         device.last_sync_at = moment(received_at)
         if batch.sent_at is not None:
             device.clock_offset_s = offset
         if batch.battery is not None:
             device.battery = batch.battery
         device.save(update_fields=["last_sync_at", "clock_offset_s", "battery"])
-        receipt.messages = _advice(batch, offset) + messages.collect(device)
+        receipt.messages = _advice(batch, offset) + _too_late(device, new, received_at)
+        receipt.messages += messages.collect(device)
     return receipt
 
 
+def known(device: Device, rows: Sequence[Epoch], stamps: Sequence[float]) -> list[Epoch]:
+    """Return the stored epochs with the ids of these, which start at `stamps` by the device."""
+    same_keys = device.epochs.filter(key__in={row.key for row in rows}).defer("data")
+    return [*bundles.namesakes(device, rows, stamps), *same_keys]
+
+
+def add(device: Device, new: Sequence[Epoch]) -> None:
+    """Store epochs and have them analysed, or raise `quota.FullError`. Hold the owner's lock."""
+    quota.charge(device, new)
+    if new:
+        now = timezone.now()
+        values = ([getattr(row, field.attname) for field in _GIVEN] for row in new)
+        bulk.insert(connections["default"], [_ARRIVAL, *_GIVEN], ([now, *each] for each in values))
+    blocks.mark_epochs(device, (row for row in new if not row.held))
+
+
+def _recall(namesakes: Iterable[Epoch], new: list[Epoch]) -> None:
+    """Give the bundled side of a conflict a row again, so that a reviewer can replace it."""
+    new += [row for row in namesakes if row.pk is None and not any(row is each for each in new)]
+
+
 def wrong_units(device: Device, epoch: wire.Epoch) -> list[UnitProblem]:
-    channels = {name: samples.channel() for name, samples in epoch.channels.items()}
+    channels = {name: Channel(each.values, each.hz) for name, each in epoch.channels.items()}
     return unit_problems(Recording(channels, device.placement_of(epoch)))
 
 
@@ -86,11 +111,12 @@ def _retire_mended(mended: wire.Epoch, namesakes: Iterable[Epoch]) -> None:
             row.save(update_fields=["held"])
 
 
-def _prepare(device: Device, epoch: wire.Epoch, batch: wire.Batch) -> Epoch:
+def _prepare(device: Device, batch: wire.Batch, index: int) -> Epoch:
+    epoch = batch.epochs[index]
     problems = wrong_units(device, epoch)
-    data = wire.pack_epoch(epoch)
+    data = wire.pack_epoch(epoch, batch.packed[index] if batch.packed else None)
     return Epoch(
-        device=device,
+        device_id=device.pk,
         key=str(epoch.id),
         digest=epoch.digest(),
         start=epoch.start,
@@ -114,6 +140,18 @@ def _place(row: Epoch, offset: float, received_at: float) -> None:
             f"Its start, {moment(row.start):%Y-%m-%d %H:%M} UTC, cannot be right. Set the "
             "device's clock, or send sent_at by the same clock so that it can be corrected."
         )
+
+
+def _too_late(device: Device, new: Sequence[Epoch], now: float) -> list[dict[str, str]]:
+    old = (row for row in new if row.start < now - DAY_S)
+    slots = {slot for row in old for slot in blocks.slots(row.start, row.end)}
+    if not (slots and device.blocks.filter(sealed=True, start__in=slots).exists()):
+        return []
+    text = (
+        "Some of this is from a time whose other raw data has expired. "
+        "It is stored, but the figures for that time stay as they were."
+    )
+    return [{"kind": "expired", "text": text}]
 
 
 def _advice(batch: wire.Batch, offset: float) -> list[dict[str, str]]:

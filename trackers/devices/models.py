@@ -13,6 +13,9 @@ from trackers.jobs import Job
 
 # Every time-zone offset is a multiple of 15 minutes, so a local day is a whole number of blocks.
 BLOCK_S = 900
+DAY_S = 86400
+RUN_S = 8 * BLOCK_S  # of backfill in one task: longer would save little, and hold up live work
+LIVE_S = 2 * 3600  # older data is backfill
 MARGIN_S = 120  # analysed on each side of a block, so that its edges see their context
 
 UPLOADS = "Uploaded files"  # begins the name of each device that files are imported as
@@ -46,6 +49,7 @@ class Device(models.Model):
     last_sync_at = models.DateTimeField(null=True, editable=False)
     battery = models.FloatField(null=True, editable=False)
     clock_offset_s = models.FloatField(default=0, editable=False)  # true time less the device's
+    stored_bytes = models.BigIntegerField(default=0, editable=False)  # see `quota`
 
     objects = OwnedQuerySet.as_manager()
 
@@ -116,8 +120,41 @@ class Epoch(models.Model):
     def __str__(self) -> str:
         return f"Epoch {self.key}"
 
+    @property
+    def identity(self) -> tuple[str, str]:
+        return self.key, self.digest
+
     def unpack(self) -> wire.Epoch:
+        if not self.data:  # it stands in for a lost file
+            raise wire.WireError("Raw", self.reason)
         return wire.unpack_epoch(bytes(self.data))
+
+
+class Bundle(models.Model):
+    """A file in storage, with epochs of one device and one UTC day that no longer have rows."""
+
+    # Null once the account is deleted: the row then stays until its file has gone too.
+    device = models.ForeignKey(Device, models.SET_NULL, null=True, db_index=False)
+    name = models.CharField(max_length=200, unique=True)
+    sha256 = models.CharField(max_length=64)
+    size = models.PositiveBigIntegerField()
+    start = models.FloatField()  # Unix seconds
+    end = models.FloatField()
+    first_stamp = models.FloatField()  # the range of its epochs' starts by the device's own clock
+    last_stamp = models.FloatField()
+    discard_at = models.DateTimeField(null=True)  # null while it is in use
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["device", "end"], name="bundle_by_time"),
+            models.Index(fields=["device", "last_stamp"], name="bundle_by_stamp"),
+            models.Index(
+                fields=["discard_at"], condition=~models.Q(discard_at=None), name="bundle_unused"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Mask(models.Model):
@@ -155,10 +192,14 @@ class Block(Job):
 
     TASK = "pulsewell.process_block"
     STAGE = 1
+    RELATED = ("device", "user__profile")
+    QUEUED_BY = (*Job.QUEUED_BY, "device", "start")
+    ORDER = "start"
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, db_index=False)
     device = models.ForeignKey(Device, models.CASCADE, related_name="blocks", db_index=False)
     start = models.BigIntegerField()  # Unix seconds
+    sealed = models.BooleanField(default=False)  # its raw data has expired, so its result stands
 
     objects = OwnedQuerySet.as_manager()
 
@@ -172,6 +213,15 @@ class Block(Job):
 
     def __str__(self) -> str:
         return f"Block at {moment(self.start):%Y-%m-%d %H:%M} UTC"
+
+    @classmethod
+    def is_live(cls, now: datetime) -> models.Q:
+        return models.Q(start__range=(now.timestamp() - LIVE_S, now.timestamp() + BLOCK_S))
+
+    def group(self) -> models.Q | None:
+        first = self.start // RUN_S * RUN_S
+        run = models.Q(device=self.device_id, start__gte=first, start__lt=first + RUN_S, live=False)
+        return None if self.live else run
 
     @property
     def end(self) -> int:

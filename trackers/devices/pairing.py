@@ -56,4 +56,4 @@ def change(*, device: Device, **details: Any) -> None:
         setattr(device, name, details[name])
     device.save(update_fields=changed)
     if changed & _AFFECTS_FIGURES:
-        jobs.mark_dirty(device.blocks.all())
+        jobs.mark_dirty(device.blocks.all(), device.user_id)

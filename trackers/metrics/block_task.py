@@ -1,7 +1,8 @@
-"""Analyse one block."""
+"""Analyse blocks. Each has the same input, and so the same result, in whatever company it runs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 
 from django.db.models import Q
 
@@ -15,59 +16,71 @@ from trackers.devices.models import MARGIN_S, Block, Mask, moment
 from trackers.metrics import calendar, calibration, codec, days
 from trackers.metrics.models import BlockResult, Correction
 
-# What the apps above this one do with a block, in the transaction that stores its result.
-Follower = Callable[[Block, Timeline], None]
+# What the apps above this one do with one device's neighbouring blocks, which are in order, in the
+# transaction that stores their results.
+Follower = Callable[[Sequence[tuple[Block, Timeline]]], None]
 
 
 def process_block(block_id: int, followers: Iterable[Follower] = ()) -> None:
-    def store(block: Block, result: BlockResult) -> None:
-        _store(block, result)
-        timeline = codec.decode(bytes(result.data), block.start)
+    def store(results: Sequence[tuple[Block, BlockResult]]) -> None:
+        _store(results)
+        seen = [(block, codec.decode(bytes(each.data), block.start)) for block, each in results]
         for follow in followers:
-            follow(block, timeline)
+            follow(seen)
 
-    jobs.run(Block, block_id, _compute, store)
+    jobs.run_together(Block, block_id, _Analysis, store)
 
 
-def _compute(block: Block) -> BlockResult:
-    device, profile = block.device, block.user.profile
-    start, end = block.start - MARGIN_S, block.end + MARGIN_S
-    epochs = assembly.load(device, start, end)
-    inside = (each for each in epochs if each.start < block.end and each.end > block.start)
-    zone = next((each.timezone for each in inside if each.timezone), "")
-    wearer = profile.wearer_on(calendar.local_date(block.start, zone or profile.timezone))
-    not_worn = device.masks.filter(kind=Mask.Kind.NOT_WORN, start__lt=end, end__gt=start)
-    stated = (
-        Correction.objects.owned_by(block.user)
-        .filter(Q(device=None) | Q(device=device), label__in=CORRECTION_LABELS)
-        .filter(start__lt=moment(end), end__gt=moment(start))
-        .order_by("pk")
-    )
-    corrections: list[Mask | Correction] = [*not_worn, *stated]  # the wearer has the last word
+class _Analysis:
+    """Reads what neighbouring blocks have in common, and then analyses any of them."""
 
-    parts, notes = [], []
-    for stretch in assembly.stretches(device, epochs, start, end):
-        first, last = max(stretch.start, block.start), min(stretch.end, block.end)
-        if first >= last:
-            continue
-        # Epochs too short to judge on arrival may show a wrong unit once they are joined.
-        problems = unit_problems(stretch.recording)
-        notes += [problem.message for problem in problems]
-        recording = _without(stretch.recording, problems)
-        result = analyze(
-            recording,
-            wearer,
-            calibration=device.calibration(),
-            corrections=[each.span(stretch.origin) for each in corrections],
+    def __init__(self, blocks: Sequence[Block]) -> None:
+        self.device, self.profile = blocks[0].device, blocks[0].user.profile
+        start, end = blocks[0].start - MARGIN_S, blocks[-1].end + MARGIN_S
+        self.reader = assembly.Reader(self.device, start, end)
+        self.wearer_on = cache(self.profile.wearer_on)
+        stated = (
+            Correction.objects.owned_by(blocks[0].user)
+            .filter(Q(device=None) | Q(device=self.device), label__in=CORRECTION_LABELS)
+            .filter(start__lt=moment(end), end__gt=moment(start))
+            .order_by("pk")
         )
-        parts.append(Timeline.of(recording, result, stretch.origin).between(first, last))
-    return BlockResult(
-        block=block,
-        algorithm_version=ALGORITHM_VERSION,
-        timezone=zone,
-        note=" ".join(dict.fromkeys(notes)),
-        data=codec.encode(join(parts), block.start),
-    )
+        not_worn = [mask for mask in self.reader.masks if mask.kind == Mask.Kind.NOT_WORN]
+        self.corrections: list[Mask | Correction] = [*not_worn, *stated]  # the wearer's come last
+
+    def __call__(self, block: Block) -> BlockResult:
+        if block.sealed and (standing := BlockResult.objects.filter(block=block).first()):
+            return standing
+        start, end = block.start - MARGIN_S, block.end + MARGIN_S
+        epochs = self.reader.load(start, end)
+        inside = (each for each in epochs if each.start < block.end and each.end > block.start)
+        zone = next((each.timezone for each in inside if each.timezone), "")
+        wearer = self.wearer_on(calendar.local_date(block.start, zone or self.profile.timezone))
+        corrections = [c for c in self.corrections if c.span().start < end and c.span().end > start]
+
+        parts, notes = [], []
+        for stretch in assembly.stretches(self.device, epochs, start, end):
+            first, last = max(stretch.start, block.start), min(stretch.end, block.end)
+            if first >= last:
+                continue
+            # Epochs too short to judge on arrival may show a wrong unit once they are joined.
+            problems = unit_problems(stretch.recording)
+            notes += [problem.message for problem in problems]
+            recording = _without(stretch.recording, problems)
+            result = analyze(
+                recording,
+                wearer,
+                calibration=self.device.calibration(),
+                corrections=[each.span(stretch.origin) for each in corrections],
+            )
+            parts.append(Timeline.of(recording, result, stretch.origin).between(first, last))
+        return BlockResult(
+            block=block,
+            algorithm_version=ALGORITHM_VERSION,
+            timezone=zone,
+            note=" ".join(dict.fromkeys(notes)),
+            data=codec.encode(join(parts), block.start),
+        )
 
 
 def _without(recording: Recording, problems: Iterable[UnitProblem]) -> Recording:
@@ -76,7 +89,13 @@ def _without(recording: Recording, problems: Iterable[UnitProblem]) -> Recording
     return replace(recording, channels=channels)
 
 
-def _store(block: Block, result: BlockResult) -> None:
-    result.save()
-    days.mark_around(block.user, block.start, block.end, result.timezone)
-    calibration.refit_if_referenced(block)
+def _store(results: Sequence[tuple[Block, BlockResult]]) -> None:
+    BlockResult.objects.bulk_create(
+        [result for _, result in results],
+        update_conflicts=True,
+        unique_fields=["block"],
+        update_fields=["algorithm_version", "timezone", "note", "data"],
+    )
+    first, last = results[0][0], results[-1][0]
+    days.note_results(first.user, [(b.start, b.end, result.timezone) for b, result in results])
+    calibration.refit_if_referenced(first.device, first.start, last.end)

@@ -14,7 +14,7 @@ from analytics.motion.distance import Walk, fit_step_length
 from analytics.optical.spo2 import fit_spo2_curve
 from analytics.wear.decision import wear_bias
 from trackers.devices import pairing
-from trackers.devices.models import Block, Device, moment
+from trackers.devices.models import Device, moment
 from trackers.metrics import timelines
 from trackers.metrics.models import Correction, MeasuredDistance, SpO2Reading
 
@@ -51,15 +51,12 @@ def remove(*, entry: SpO2Reading | MeasuredDistance) -> None:
     refit(entry.device)
 
 
-def refit_if_referenced(block: Block) -> None:
-    """Refit if something was entered for the time of a block that has just been analysed."""
-    start, end = moment(block.start), moment(block.end)
-    readings = block.device.spo2_readings.filter(
-        at__range=(start - READING_REACH, end + READING_REACH)
-    )
-    distances = block.device.distances.filter(start__lt=end, end__gt=start)
-    if readings.exists() or distances.exists():
-        refit(block.device)
+def refit_if_referenced(device: Device, start_s: float, end_s: float) -> None:
+    """Refit if something was entered for a time that has just been analysed."""
+    start, end = moment(start_s), moment(end_s)
+    readings = device.spo2_readings.filter(at__range=(start - READING_REACH, end + READING_REACH))
+    if readings.exists() or device.distances.filter(start__lt=end, end__gt=start).exists():
+        refit(device)
 
 
 def refit(device: Device) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 
+from django.utils import timezone
+
 from analytics import workouts
 from analytics.assessments.day import Assessed, assess
 from analytics.day.episode_figures import sleep_figures, workout_figures
@@ -12,8 +14,9 @@ from analytics.day.timeline import Timeline, join
 from analytics.result import ALGORITHM_VERSION
 from analytics.series import Figure
 from analytics.sleep import nights
+from analytics.wearer import Wearer
 from trackers import jobs
-from trackers.devices.models import moment
+from trackers.devices.models import Block, moment
 from trackers.metrics import assessments, timelines
 from trackers.metrics.calendar import LocalDay
 from trackers.metrics.days import AFTER_S, BEFORE_S
@@ -32,6 +35,7 @@ class Outcome:
     around: Timeline  # the day, with the hours on either side
     assessed: Assessed  # before baselines; `day.assessments` has them with
     sleeps_around: list[nights.Sleep]  # of other days too
+    wearer: Wearer
 
 
 # What the apps above this one do with a day, in the transaction that stores it.
@@ -63,7 +67,7 @@ def _compute(day: Day) -> Outcome:
     sleeps = [each for each in nearby if local.holds(each.end - 1)]
     sessions = [each for each in workouts_in(around, corrections) if local.holds(each.start)]
     own = join([slots[slot] for slot in local.slots() if slot in slots])
-    wearer = day.user.profile.wearer_on(day.date)
+    wearer = _wearer(day, start, end)
     figures = summarize(own, sleeps, wearer)
     assessed = assess(
         day=own,
@@ -75,7 +79,17 @@ def _compute(day: Day) -> Outcome:
         wearer=wearer,
     )
     figures |= assessed.trusted
-    return Outcome(start, end, zone, figures, sleeps, sessions, local, around, assessed, nearby)
+    return Outcome(
+        start, end, zone, figures, sleeps, sessions, local, around, assessed, nearby, wearer
+    )
+
+
+def _wearer(day: Day, start: int, end: int) -> Wearer:
+    """Blocks whose raw data has expired cannot follow a change of profile, so nor may their day."""
+    sealed = Block.objects.owned_by(day.user).filter(sealed=True, start__gte=start, start__lt=end)
+    if day.wearer and sealed.exists():
+        return Wearer(**day.wearer)
+    return day.user.profile.wearer_on(day.date)
 
 
 def _plain(figures: Mapping[str, Figure]) -> dict[str, object]:
@@ -89,6 +103,8 @@ def _store(day: Day, outcome: Outcome) -> None:
         timezone=outcome.timezone,
         figures=_plain(outcome.figures),
         algorithm_version=ALGORITHM_VERSION,
+        wearer=asdict(outcome.wearer),
+        computed_at=timezone.now(),
     )
     assessments.store(day=day, findings=outcome.assessed.findings)
     day.workouts.all().delete()

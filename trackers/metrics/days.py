@@ -1,12 +1,20 @@
-"""Find a person's days, and mark those whose input has changed."""
+"""Find a person's days, and decide when each is computed again.
 
+A day takes far longer to compute than a minute of new data does. So it waits until the blocks that
+it sees are done, and after each computation it rests. Its wearer never waits for that: asking for
+their figures ends the rest, and so does anything that may be an alert.
+"""
+
+from collections.abc import Sequence
 from datetime import date, timedelta
 
-from django.db.models import Q
+from django.db import transaction
+from django.utils import timezone
 
+from accounts import ownership
 from accounts.models import Profile, User
 from trackers import jobs
-from trackers.devices.models import moment
+from trackers.devices.models import BLOCK_S, DAY_S, Block, moment
 from trackers.metrics import calendar
 from trackers.metrics.models import Day
 
@@ -14,21 +22,81 @@ from trackers.metrics.models import Day
 # sleep really ends in it and where a workout that starts in it stops.
 BEFORE_S = 16 * 3600
 AFTER_S = 6 * 3600
+REST = timedelta(minutes=5)
+GLIMPSE = timedelta(seconds=20)  # someone who watches a backlog drain gets a new figure this often
 
 
-def mark_around(user: User, start: float, end: float, zone: str = "") -> None:
-    """Mark each day that can see a stretch of time. Call it under the owner's lock."""
-    zone = zone or Profile.objects.values_list("timezone", flat=True).get(user=user)
-    first, last = calendar.local_date(start, zone), calendar.local_date(end - 1, zone)
-    Day.objects.bulk_create([Day(user=user, date=d) for d in {first, last}], ignore_conflicts=True)
-    seeing = Q(start__lt=moment(end + BEFORE_S), end__gt=moment(start - AFTER_S))
-    # A day that is being computed for the first time has no bounds yet, and one in another zone
-    # may be about to lose or gain slots.
-    uncertain = ~Q(timezone=zone)
-    near = Day.objects.owned_by(user).filter(
-        date__range=(first - timedelta(days=2), last + timedelta(days=2))
-    )
-    jobs.mark_dirty(near.filter(seeing | uncertain | Q(date__range=(first, last))))
+# A stretch of time, and the zone in which it was recorded; blank follows the profile.
+Times = Sequence[tuple[float, float, str]]
+
+
+def mark_around(user: User, start: float, end: float) -> None:
+    """Have each day that can see a stretch of time computed now. Hold the owner's lock."""
+    jobs.mark_dirty(Day.objects.filter(pk__in=_ids(_seeing(user, [(start, end, "")]))), user.pk)
+
+
+def note_results(user: User, times: Times) -> None:
+    """Mark each day that can see new results of blocks. Hold the owner's lock."""
+    seeing = _seeing(user, times)
+    jobs.mark_dirty(Day.objects.filter(pk__in=_ids(seeing)), user.pk, after=REST)
+    rested = (each for each in seeing if not each.start or _age(each) >= REST)
+    if ready := [each for each in rested if not _awaits_blocks(each)]:
+        jobs.hurry(Day.objects.filter(pk__in=_ids(ready)), user.pk)
+
+
+def want(user: User) -> None:
+    """End the rest of a person's days, because someone is looking."""
+    resting = Day.objects.owned_by(user).filter(dirty=True, waiting=True, due_at__gt=timezone.now())
+    days = resting.defer("figures").order_by()
+    if ready := [each for each in days if _age(each) >= GLIMPSE or not _awaits_blocks(each)]:
+        with transaction.atomic():
+            ownership.lock(user.pk)
+            jobs.hurry(Day.objects.filter(pk__in=_ids(ready)), user.pk)
+
+
+def pending(user: User) -> int:
+    """Count the work that a person's figures do not reflect yet, and see that none of it rests."""
+    want(user)
+    return jobs.pending(user)
+
+
+def _ids(days: Sequence[Day]) -> list[int]:
+    return [day.pk for day in days]
+
+
+def _age(day: Day) -> timedelta:
+    return timezone.now() - day.computed_at
+
+
+def _awaits_blocks(day: Day) -> bool:
+    start = day.start.timestamp() if day.start else calendar.midnight(day.date, "UTC")
+    end = day.end.timestamp() if day.end else start + DAY_S
+    in_sight = {"start__gt": start - BEFORE_S - BLOCK_S, "start__lt": end + AFTER_S}
+    coming = Block.objects.filter(user=day.user_id, dirty=True, error="")  # not those that fail
+    return coming.filter(**in_sight).exists()
+
+
+def _seeing(user: User, times: Times) -> list[Day]:
+    """Return the days that can see any of these times, creating those that they lie in."""
+    home = ""
+    if not all(zone for _, _, zone in times):  # read anew: it may have changed during the task
+        home = Profile.objects.values_list("timezone", flat=True).get(user=user)
+    zones = {zone or home for _, _, zone in times}
+    dates = {calendar.local_date(t, zone or home) for a, b, zone in times for t in (a, b - 1)}
+    first, last, reach = min(dates), max(dates), timedelta(days=2)
+    rows = Day.objects.owned_by(user).filter(date__range=(first - reach, last + reach))
+    near = list(rows.defer("figures"))
+    near += [Day.objects.create(user=user, date=d) for d in dates - {day.date for day in near}]
+    earliest, latest = moment(times[0][0] - AFTER_S), moment(times[-1][1] + BEFORE_S)
+    return [
+        day
+        for day in near
+        if first <= day.date <= last
+        # A day that is being computed for the first time has no bounds yet, and one in another
+        # zone may be about to lose or gain slots.
+        or not (day.start and day.end and zones == {day.timezone})
+        or (day.start < latest and day.end > earliest)
+    ]
 
 
 def find(user: User, day: date) -> Day:

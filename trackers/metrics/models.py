@@ -1,8 +1,10 @@
 from dataclasses import fields
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils.timezone import now as right_now
 
 from accounts.ownership import OwnedQuerySet
 from analytics import Span
@@ -36,7 +38,7 @@ class Day(Job):
 
     TASK = "pulsewell.process_day"
     STAGE = 2
-    DELAY_S = 1.0
+    RELATED = ("user__profile",)
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, db_index=False)
     date = models.DateField()
@@ -46,6 +48,8 @@ class Day(Job):
     end = models.DateTimeField(null=True)
     figures = models.JSONField(default=dict)
     algorithm_version = models.PositiveIntegerField(default=0)
+    wearer = models.JSONField(default=dict)  # the `Wearer` that it was computed for
+    computed_at = models.DateTimeField(default=right_now)  # at first, when it was created
 
     objects = OwnedQuerySet.as_manager()
 
@@ -55,6 +59,10 @@ class Day(Job):
 
     def __str__(self) -> str:
         return str(self.date)
+
+    @classmethod
+    def is_live(cls, now: datetime) -> models.Q:
+        return models.Q(date__gte=now.date() - timedelta(days=1))  # today in any zone
 
     def figure(self, name: str) -> Figure:
         return Figure(**self.figures[name]) if name in self.figures else UNKNOWN

@@ -110,7 +110,7 @@ def _decide(case: Case, state: State, mask: Mask.Kind | None = None) -> None:
 
 
 def _recompute(case: Case) -> None:
-    jobs.mark_dirty(blocks.seeing(case.device, case.start, case.end))
+    jobs.mark_dirty(blocks.seeing(case.device, case.start, case.end), case.device.user_id)
 
 
 def _advise(case: Case) -> None:

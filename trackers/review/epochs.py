@@ -60,7 +60,8 @@ def hold_damaged(case: Case) -> list[Change]:
     """Stop counting whatever cannot be read among the epochs that a case's blocks see."""
     edits = _Edits(case)
     for ground in case.grounds.all():
-        for row in assembly.counted(case.device, ground.start - MARGIN_S, ground.end + MARGIN_S):
+        # Not those in files: they were sound when they moved, and a lost file may yet come back.
+        for row in assembly.in_rows(case.device, ground.start - MARGIN_S, ground.end + MARGIN_S):
             try:
                 row.unpack()
             except wire.WireError:
@@ -82,7 +83,9 @@ def revert(case: Case) -> None:
     changes: list[Change] = case.changes
     edits = _Edits(case)
     for change in reversed(changes):
-        row = case.device.epochs.defer("data").get(pk=change["epoch"])
+        row = case.device.epochs.defer("data").filter(pk=change["epoch"]).first()
+        if row is None:
+            raise ValidationError("Its raw data has expired, so the decision stands.")
         if any(getattr(row, name) != value for name, value in change["after"].items()):
             raise ValidationError("A later decision rests on this one. Undo that first.")
         edits.make(row, **change["before"])

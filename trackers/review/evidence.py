@@ -10,6 +10,7 @@ from analytics.units import unit_problems
 from trackers import wire
 from trackers.devices import assembly
 from trackers.devices.models import Device, Epoch, moment
+from trackers.errors import NotNowError
 from trackers.metrics import timelines
 from trackers.review import charts
 from trackers.review.models import Case, Cause
@@ -33,7 +34,10 @@ class Version:
 def gather(case: Case, window: Window) -> list[Version]:
     start, end = window.start - CONTEXT_S, window.end + CONTEXT_S
     if not case.is_of_held_epochs:
-        shown = [(row, row.start) for row in assembly.counted(case.device, start, end)]
+        try:
+            shown = [(row, row.start) for row in assembly.counted(case.device, start, end)]
+        except NotNowError:
+            return [Version(notes=["The storage of old raw data is unavailable. Try again later."])]
         return [_version(Version(), case, shown, window)]
 
     grounds = case.grounds.filter(start__lt=end, end__gt=start).select_related("epoch")
@@ -68,8 +72,9 @@ def _version(version: Version, case: Case, shown: Shown, window: Window) -> Vers
     for row, start in sorted(shown, key=lambda each: each[1]):
         try:
             placed.append(assembly.Placed(start, start + row.end - row.start, "", row.unpack()))
-        except wire.WireError:
-            version.notes.append(f"The epoch {row.key} is damaged, and cannot be drawn.")
+        except wire.WireError as error:
+            damaged = f"The epoch {row.key} is damaged, and cannot be drawn."
+            version.notes.append(damaged if row.data else str(error))
     if not placed:
         return version
 

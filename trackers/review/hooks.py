@@ -1,5 +1,7 @@
 """How the workers open and close cases."""
 
+from collections.abc import Sequence
+
 from django.db import transaction
 from django.db.models import F, QuerySet
 
@@ -7,18 +9,27 @@ from accounts import ownership
 from analytics.day.timeline import Timeline
 from trackers.devices.models import BLOCK_S, Block, Device, Epoch
 from trackers.review import cases, quality
-from trackers.review.models import UNDECIDED, BlockQuality, Cause, Ground, State
+from trackers.review.models import UNDECIDED, BlockQuality, Case, Cause, Ground, State
 
 MOST_AT_ONCE = 2000  # grounds of one device in one scan, which holds its owner's lock
 
 
-def after_block(block: Block, timeline: Timeline) -> None:
-    """Note a block's quality. This runs in the transaction that stores its result."""
-    quality.measure(block, timeline).save()
-    revise_quality(block.device, block.start, block.end)
-    mended = cases.open_grounds(block.device, Cause.FAILURE).filter(start=block.start)
-    cases.revise(block.device, Cause.FAILURE, remove=list(mended))
-    Ground.objects.filter(block=block).update(block=None)
+def after_blocks(results: Sequence[tuple[Block, Timeline]]) -> None:
+    """Note the quality of blocks. This runs in the transaction that stores their results."""
+    blocks = [block for block, _ in results]
+    device = blocks[0].device
+    BlockQuality.objects.bulk_create(
+        [quality.measure(block, timeline) for block, timeline in results],
+        update_conflicts=True,
+        unique_fields=["block"],
+        update_fields=["minutes", "recorded_s", "trusted_s", "motion_s", "poor_s"],
+    )
+    revise_quality(device, blocks[0].start, blocks[-1].end)
+    if failed := [block for block in blocks if block.error]:  # as they were when claimed
+        mended = cases.open_grounds(device, Cause.FAILURE)
+        mended = mended.filter(start__in=[block.start for block in failed])
+        cases.revise(device, Cause.FAILURE, remove=list(mended))
+        Ground.objects.filter(block__in=failed).update(block=None)
 
 
 def revise_quality(device: Device, start: int, end: int) -> None:
@@ -57,6 +68,8 @@ def scan() -> None:
         with transaction.atomic():
             ownership.lock(device.user_id)
             scan_device(device)
+    expired = Case.objects.filter(state=State.OPEN, cause__in=Epoch.REFUSED, grounds=None)
+    expired.update(state=State.CLOSED, severity=0)
 
 
 def scan_device(device: Device) -> None:

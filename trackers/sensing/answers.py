@@ -65,4 +65,4 @@ def _restate(device: Device, reported: dict[str, Any], zone: str) -> None:
     row.update(timezone=zone)
     if reported != policy.reported:  # what was learnt may lie outside the new ranges
         row.update(reported=reported, learnt={})
-        jobs.mark_dirty(row)
+        jobs.mark_dirty(row, device.user_id)

@@ -1,6 +1,7 @@
 """What a new block result sets in motion. It runs under the owner's lock."""
 
 import time
+from collections.abc import Sequence
 
 from analytics.day.timeline import Timeline
 from trackers import jobs
@@ -10,11 +11,12 @@ from trackers.sensing.answers import FRESH_S
 from trackers.sensing.models import FitTest, Policy
 
 
-def after_block(block: Block, timeline: Timeline) -> None:
-    """Have the directives learnt again, unless the block is history."""
+def after_blocks(results: Sequence[tuple[Block, Timeline]]) -> None:
+    """Have the directives learnt again, unless the blocks are history."""
+    block, timeline = results[-1]
     if not timeline.sampled or timeline.sampled[-1].end < time.time() - FRESH_S:
         return
     policy, _ = Policy.objects.get_or_create(device_id=block.device_id, user_id=block.user_id)
-    jobs.mark_dirty(Policy.objects.filter(pk=policy.pk))
+    jobs.mark_dirty(Policy.objects.filter(pk=policy.pk), block.user_id)
     if (test := fit_tests.under_way(block.device)) and test.start:
-        jobs.mark_dirty(FitTest.objects.filter(pk=test.pk))
+        jobs.mark_dirty(FitTest.objects.filter(pk=test.pk), block.user_id)

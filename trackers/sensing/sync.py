@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from trackers import wire
+from trackers import counters, wire
 from trackers.devices import intake, sync_schema
 from trackers.devices.models import Device
 from trackers.devices.sync import DeviceTokenAuthentication, read_batch
@@ -28,5 +28,7 @@ class Sync(APIView):
         received_at = time.time()  # before the body, which may be slow to come
         device, batch = cast(Device, request.auth), read_batch(request)
         receipt = intake.receive(device=device, batch=batch, received_at=received_at)
+        outcomes = ("accepted", "duplicates", "rejected")
+        counters.add({("epochs", name): len(getattr(receipt, name)) for name in outcomes})
         answers.note_sync(device=device, batch=batch, received_at=received_at)
         return Response({**asdict(receipt), "directives": answers.current(device, received_at)})

@@ -50,7 +50,7 @@ class ExportSerializer(ModelSerializer[Export]):
 
     class Meta:
         model = Export
-        fields = [*PROGRESS, "size"]
+        fields = [*PROGRESS, "size", "note"]
 
 
 class ImportView(OwnedView[Import]):

@@ -5,8 +5,8 @@ import csv
 import io
 import json
 import tempfile
-from collections.abc import Iterable, Sequence
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -22,14 +22,14 @@ from analytics.result import ALGORITHM_VERSION
 from trackers import jobs
 from trackers.alerts import raising
 from trackers.alerts.models import Webhook
-from trackers.devices.models import Block, Epoch, moment
+from trackers.devices import bundles
+from trackers.devices.models import DAY_S, Block, Device, Epoch, moment
 from trackers.metrics import timelines
 from trackers.metrics.api.series import series_document
 from trackers.metrics.models import Assessment, Day, Sleep, Workout
 from trackers.transfers import files, layout
 from trackers.transfers.models import Export
 
-DAY_S = 86400
 # Each table's model, its own columns, and its figures.
 SHEETS: dict[str, tuple[Any, tuple[str, ...], Iterable[str]]] = {
     "days": (Day, ("date", "timezone", "start", "end"), FIGURES),
@@ -39,14 +39,16 @@ SHEETS: dict[str, tuple[Any, tuple[str, ...], Iterable[str]]] = {
 
 
 def process_export(export_id: int) -> None:
-    def store(export: Export, size: int) -> None:
-        Export.objects.filter(pk=export.pk).update(size=size, progress=1)
+    def store(export: Export, lost: list[str]) -> None:
+        note = f"The server has lost raw data of {'; '.join(lost[:20])}." if lost else ""
+        size = export.path.stat().st_size
+        Export.objects.filter(pk=export.pk).update(size=size, note=note, progress=1)
 
     jobs.run(Export, export_id, _build, store)
 
 
-def _build(export: Export) -> int:
-    user, report = export.user, files.progress_of(export)
+def _build(export: Export) -> list[str]:
+    user, report, lost = export.user, files.progress_of(export), []
     export.folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=export.folder) as scratch:
         path = Path(scratch) / "archive.zip"
@@ -59,11 +61,12 @@ def _build(export: Export) -> int:
             slots = Block.objects.owned_by(user).values_list("start", flat=True)
             days = sorted({int(t // DAY_S) for rows in (starts, slots) for t in rows.iterator()})
             for done, day in enumerate(days):
-                _write_raw(archive, user, day * DAY_S)
+                for device in Device.objects.owned_by(user):
+                    lost += _write_raw(archive, device, day * DAY_S)
                 _write_series(archive, user, day * DAY_S)
                 report(done / len(days))
         path.replace(export.path)
-    return export.path.stat().st_size
+    return lost
 
 
 def _json(document: object, indent: int | None = None) -> str:
@@ -121,17 +124,32 @@ def _write_sheets(archive: ZipFile, user: User) -> None:
         _write_csv(archive, f"{name}.csv", header, (map(cell, row) for row in listed))
 
 
-def _write_raw(archive: ZipFile, user: User, start: int) -> None:
-    rows = Epoch.objects.owned_by(user).filter(start__gte=start, start__lt=start + DAY_S)
-    ids = rows.order_by("device", "start", "pk").values_list("device", "pk")
-    for device, group in groupby(ids, lambda row: row[0]):
-        name, pks = f"{layout.RAW}/{device}/{moment(start).date()}.jsonl", [pk for _, pk in group]
+def _write_raw(archive: ZipFile, device: Device, start: int) -> list[str]:
+    """Write a device's UTC day, and return what is lost of it."""
+    epochs, lost = _epochs(device, start, start + DAY_S), []
+    if first := next(epochs, None):
+        name = f"{layout.RAW}/{device.pk}/{moment(start).date()}.jsonl"
         with archive.open(name, "w", force_zip64=True) as file:
-            for first in range(0, len(pks), 50):
-                for row in rows.filter(pk__in=pks[first : first + 50]).order_by("start", "pk"):
-                    line = {field: getattr(row, field) for field in layout.EPOCH[1]}
-                    line["data"] = base64.b64encode(row.data).decode()
-                    file.write(_json(line).encode() + b"\n")
+            for row in chain([first], epochs):
+                if not row.data:
+                    lost.append(f"{device.name}, from {moment(row.start):%Y-%m-%d %H:%M} UTC")
+                    continue
+                line = {field: getattr(row, field) for field in layout.EPOCH[1]}
+                line["data"] = base64.b64encode(row.data).decode()
+                file.write(_json(line).encode() + b"\n")
+    return lost
+
+
+def _epochs(device: Device, start: int, end: int) -> Iterator[Epoch]:
+    """Rows before files, so that an epoch which moves meanwhile is not missed."""
+    rows = device.epochs.filter(start__gte=start, start__lt=end).order_by("start", "pk")
+    pks, seen = list(rows.values_list("pk", flat=True)), set()
+    in_rows = (row for i in range(0, len(pks), 50) for row in rows.filter(pk__in=pks[i : i + 50]))
+    for row in in_rows:
+        seen.add(row.identity)
+        yield row
+    for bundle in bundles.in_use(device).filter(start__gte=start, start__lt=end).order_by("start"):
+        yield from (row for row in bundles.epochs_in(bundle) if row.identity not in seen)
 
 
 def _write_series(archive: ZipFile, user: User, start: int) -> None:

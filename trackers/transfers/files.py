@@ -18,6 +18,7 @@ from django.utils import timezone
 from accounts import ownership
 from accounts.models import User
 from trackers import jobs
+from trackers.devices import quota
 from trackers.transfers.models import Export, Import, Transfer
 
 KEPT_FOR = timedelta(days=7)  # an archive, or an upload that could not be read
@@ -35,6 +36,7 @@ def receive(*, user: User, files: Sequence[UploadedFile], options: dict[str, Any
         raise ValidationError({"files": too_large()})
     if Import.objects.owned_by(user).filter(has_files=True).count() >= MOST_WAITING:
         raise ValidationError({"files": f"{MOST_WAITING} uploads are waiting. Remove some first."})
+    quota.check(user, 1)  # what it will take is known only once it is read
     names = [_safe_name(file.name or "") for file in files]
     if len({name.lower() for name in names}) < len(names):
         raise ValidationError({"files": "Two files have the same name. Zip their folder instead."})
@@ -68,7 +70,7 @@ def _safe_name(name: str) -> str:
 def _queue(transfer: Transfer) -> None:
     ownership.lock(transfer.user_id)
     transfer.save()
-    jobs.mark_dirty(type(transfer)._default_manager.filter(pk=transfer.pk))
+    jobs.mark_dirty(type(transfer)._default_manager.filter(pk=transfer.pk), transfer.user_id)
     transfer.refresh_from_db()
 
 

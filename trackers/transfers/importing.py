@@ -7,10 +7,11 @@ from pathlib import Path
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Min
 
 from accounts import ownership
 from trackers import jobs, wire
-from trackers.devices import intake, pairing
+from trackers.devices import bundles, intake, pairing
 from trackers.devices.models import UPLOADS, Device, moment
 from trackers.transfers import files, restoring
 from trackers.transfers.models import Import
@@ -64,12 +65,18 @@ def place(upload: Import, fingerprint: str, start: float | None, duration_s: flo
         earlier = Import.objects.owned_by(upload.user).filter(fingerprint=fingerprint).first()
         start = earlier.start.timestamp() if earlier and earlier.start else None
     if start is None:
-        taken = _device(upload, UPLOADS).epochs.order_by("start").values_list("start", flat=True)
+        device = _device(upload, UPLOADS)
         start = (upload.created_at.timestamp() - duration_s) // 60 * 60
-        while clash := taken.filter(start__lt=start + duration_s, end__gt=start - 60).first():
+        while clash := _first_taken(device, start - 60, start + duration_s):
             start = (clash - duration_s - 60) // 60 * 60
     Import.objects.filter(pk=upload.pk).update(fingerprint=fingerprint, start=moment(start))
     return start
+
+
+def _first_taken(device: Device, start: float, end: float) -> float | None:
+    taken = (device.epochs.all(), bundles.in_use(device))
+    firsts = (rows.filter(start__lt=end, end__gt=start).aggregate(t=Min("start")) for rows in taken)
+    return min((first["t"] for first in firsts if first["t"]), default=None)
 
 
 def in_batches(epochs: Iterable[wire.Epoch]) -> Iterator[list[wire.Epoch]]:

@@ -1,4 +1,5 @@
 import uuid
+from datetime import datetime
 from pathlib import Path
 
 from django.conf import settings
@@ -22,6 +23,10 @@ class Transfer(Job):
     class Meta(Job.Meta):
         abstract = True
         ordering = ["-pk"]
+
+    @classmethod
+    def is_live(cls, now: datetime) -> bool:
+        return False
 
     @property
     def folder(self) -> Path:
@@ -60,6 +65,7 @@ class Export(Transfer):
     TASK = "pulsewell.build_archive"
 
     size = models.PositiveBigIntegerField(null=True, editable=False, help_text="In bytes.")
+    note = models.TextField(blank=True, editable=False, help_text="What it lacks, if anything.")
 
     objects = OwnedQuerySet.as_manager()
 

@@ -21,8 +21,8 @@ from accounts.models import User
 from trackers import wire
 from trackers.alerts import rules
 from trackers.alerts.models import QuietHours
-from trackers.devices import blocks, pairing
-from trackers.devices.models import Device, Epoch
+from trackers.devices import blocks, intake, pairing, quota
+from trackers.devices.models import Block, Device, Epoch
 from trackers.metrics import calibration, corrections, profiles
 from trackers.metrics.models import Correction
 from trackers.sensing import alarms
@@ -78,6 +78,8 @@ def restore(user: User, path: Path, on_progress: OnProgress) -> list[str]:
                     for rows in _epochs(device, file):
                         added += _add_epochs(device, rows)
                         on_progress(done / len(raw))
+    except quota.FullError:
+        raise
     except (*_DAMAGE, ValidationError) as error:
         cause = " ".join(error.messages) if isinstance(error, ValidationError) else error
         raise ValidationError(f"The archive cannot be read at {where}: {cause}") from None
@@ -124,7 +126,7 @@ def _restore_settings(user: User, document: Mapping[str, Any]) -> tuple[dict[str
         name: [_cleaned(table, row) for row in checks.sequence(document.get(name), name)]
         for name, table in layout.TABLES.items()
     }
-    is_new = not Epoch.objects.owned_by(user).exists()
+    is_new = not (quota.used(user) or Block.objects.owned_by(user).exists())
     if is_new:
         _restore_preferences(user, rows)
     devices = {str(row["id"]): _device(user, row) for row in rows["devices"]}
@@ -216,10 +218,8 @@ def _epochs(device: Device, file: IO[bytes]) -> Iterator[list[Epoch]]:
 @transaction.atomic
 def _add_epochs(device: Device, rows: list[Epoch]) -> int:
     ownership.lock(device.user_id)
-    known = set(
-        device.epochs.filter(key__in=[row.key for row in rows]).values_list("key", "digest")
-    )
-    new = {(row.key, row.digest): row for row in rows if (row.key, row.digest) not in known}
-    Epoch.objects.bulk_create(new.values())
-    blocks.mark_epochs(device, (row for row in new.values() if not row.held))
+    stamps = [row.start - row.clock_offset_s for row in rows]
+    known = {row.identity for row in intake.known(device, rows, stamps)}
+    new = {row.identity: row for row in rows if row.identity not in known}
+    intake.add(device, list(new.values()))
     return len(new)

@@ -1,7 +1,9 @@
 """Content encodings, unpacked only as far as the limit."""
 
 import gzip
+import threading
 import zlib
+from contextlib import suppress
 from typing import Any
 
 import zstandard
@@ -15,6 +17,26 @@ ENCODINGS = ("zstd", "gzip", "deflate")
 ZSTD_SLICE = 256
 DEFLATE_SLICE = 8192
 MOST_FRAMES = 2 * limits.EPOCHS  # a device may compress each epoch as it records it
+
+
+class _Contexts(threading.local):
+    """Making one takes about as long as using it on an epoch, and threads cannot share them."""
+
+    def __init__(self) -> None:
+        self.compressor = zstandard.ZstdCompressor(level=3, write_checksum=True)
+        self.decompressor = zstandard.ZstdDecompressor()
+
+
+_contexts = _Contexts()
+
+
+def frame(data: bytes) -> bytes:
+    """Compress for storage, with a checksum."""
+    return _contexts.compressor.compress(data)
+
+
+def unframe(data: bytes) -> bytes:
+    return _contexts.decompressor.decompress(data)
 
 
 def compress(data: bytes, encoding: str | None) -> bytes:
@@ -60,8 +82,18 @@ def _decompressor(encoding: str, head: bytes) -> Any:
     return zlib.decompressobj(zlib.MAX_WBITS if has_header else -zlib.MAX_WBITS)
 
 
+def _in_one_go(data: memoryview) -> bytes | None:
+    """Unpack a single zstd frame that states a size within the limit, to which it is then held."""
+    with suppress(zstandard.ZstdError):
+        if 0 < zstandard.frame_content_size(data) <= limits.DECOMPRESSED_BYTES:
+            return _contexts.decompressor.decompress(data, allow_extra_data=False)
+    return None
+
+
 def _expand(data: memoryview, encoding: str) -> bytes:
     size = ZSTD_SLICE if encoding == "zstd" else DEFLATE_SLICE
+    if encoding == "zstd" and (whole := _in_one_go(data)) is not None:
+        return whole
     out, position = bytearray(), 0
     for _ in range(MOST_FRAMES):
         if position == len(data):

@@ -1,6 +1,7 @@
 """Between batches of epochs and the plain documents that JSON and CBOR carry."""
 
 import re
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import cbor2
@@ -10,7 +11,7 @@ import zstandard
 from analytics import Probe
 from analytics.arrays import FloatArray
 from analytics.recording import PLACEMENTS
-from trackers.wire import fields, limits, packing
+from trackers.wire import compression, fields, limits, packing
 from trackers.wire.errors import TooLargeError, WireError
 from trackers.wire.sensor import parse_sensor, sensor_document
 from trackers.wire.types import VERSION, Batch, Epoch, Rejection, Samples
@@ -37,19 +38,20 @@ def parse_batch(document: object) -> Batch:
     timezone = fields.zone(body.get("timezone"), "timezone")
     sensor = None if body.get("sensor") is None else parse_sensor(body["sensor"])
 
-    epochs, rejected, samples = [], [], 0
+    epochs, packed, rejected, samples = [], [], [], 0
     for index, item in enumerate(items):
         try:
             epochs.append(parse_epoch(item, f"epochs[{index}]"))
         except WireError as error:
             rejected.append(Rejection(_readable_id(item), str(error)))
             continue
+        packed.append(packing.worth_keeping(item["channels"]))
         samples += epochs[-1].sample_count
         if samples > limits.SAMPLES:
             raise TooLargeError(
                 "epochs", f"hold over {limits.SAMPLES} samples. Send smaller batches."
             )
-    return Batch(epochs, sent_at, timezone, battery, rejected, sensor)
+    return Batch(epochs, sent_at, timezone, battery, rejected, sensor, packed)
 
 
 def parse_epoch(document: object, field: str = "epoch") -> Epoch:
@@ -112,10 +114,9 @@ def _parse_channel(document: object, field: str, room: int) -> Samples:
     scale = fields.number(channel.get("scale", 1), f"{field}.scale", -1e9, 1e9)
     if scale == 0:
         raise WireError(f"{field}.scale", "is 0, which would erase every sample.")
-    gain, drive = (
-        None if channel.get(key) is None else fields.number(channel[key], f"{field}.{key}", 0, 1e9)
-        for key in ("gain", "drive")
-    )
+    gain, drive = channel.get("gain"), channel.get("drive")
+    gain = None if gain is None else fields.number(gain, f"{field}.gain", 0, 1e9)
+    drive = None if drive is None else fields.number(drive, f"{field}.drive", 0, 1e9)
     data, where = channel.get("samples"), f"{field}.samples"
     packed = isinstance(data, bytes)
     length = packing.packed_length(channel, field) if packed else len(fields.sequence(data, where))
@@ -128,7 +129,9 @@ def _parse_channel(document: object, field: str, room: int) -> Samples:
     samples = packing.unpack(channel, field) if packed else _numbers(channel["samples"], where)
     if channel.get("gaps") is not None:
         packing.mark_gaps(samples, channel["gaps"], f"{field}.gaps")
-    if (huge := np.abs(samples) > limits.MAGNITUDE / max(abs(scale), 1)).any():
+    largest = limits.MAGNITUDE / max(abs(scale), 1)
+    may_be_huge = not packed or packing.reach(channel) > largest
+    if may_be_huge and (huge := np.abs(samples) > largest).any():
         raise _too_big(f"{where}[{huge.argmax()}]")
     return Samples(hz, samples, scale, gain, drive)
 
@@ -181,6 +184,12 @@ def batch_document(batch: Batch, *, packed: bool = True) -> dict[str, Any]:
 
 
 def epoch_document(epoch: Epoch, *, packed: bool = True) -> dict[str, Any]:
+    if packed:
+        return _document(epoch, lambda name, each: packing.pack(each.samples))
+    return _document(epoch, lambda name, each: {"samples": _listed(each.samples)})
+
+
+def _document(epoch: Epoch, samples: Callable[[str, Samples], Mapping[str, Any]]) -> dict[str, Any]:
     channels = {
         name: _stated(
             hz=float(each.hz),
@@ -188,7 +197,7 @@ def epoch_document(epoch: Epoch, *, packed: bool = True) -> dict[str, Any]:
             gain=each.gain,
             drive=each.drive,
         )
-        | (packing.pack(each.samples) if packed else {"samples": _listed(each.samples)})
+        | dict(samples(name, each))
         for name, each in epoch.channels.items()
     }
     probes = [
@@ -210,15 +219,19 @@ def _listed(samples: FloatArray) -> list[float | None]:
     return [None if x != x else int(x) if x.is_integer() else x for x in samples.tolist()]
 
 
-def pack_epoch(epoch: Epoch) -> bytes:
-    """Serialise one epoch for storage: its packed CBOR document in a zstd frame."""
-    compressor = zstandard.ZstdCompressor(level=3, write_checksum=True)
-    return compressor.compress(cbor2.dumps(epoch_document(epoch)))
+def pack_epoch(epoch: Epoch, packed: Mapping[str, Mapping[str, Any]] | None = None) -> bytes:
+    """Serialise one epoch for storage: its packed CBOR document in a zstd frame.
+
+    `packed`, from `Batch.packed`, spares packing those channels again.
+    """
+    ready = packed or {}
+    document = _document(epoch, lambda name, each: ready.get(name) or packing.pack(each.samples))
+    return compression.frame(cbor2.dumps(document))
 
 
 def unpack_epoch(data: bytes) -> Epoch:
     """Read what `pack_epoch` wrote. Not for bytes from the network: it applies no size limit."""
     try:
-        return parse_epoch(cbor2.loads(zstandard.decompress(data)))
+        return parse_epoch(cbor2.loads(compression.unframe(data)))
     except (zstandard.ZstdError, cbor2.CBORError) as error:
         raise WireError("epoch", f"is damaged: {error}.") from error

@@ -5,9 +5,11 @@ positive numbers, and splitting them into byte planes leaves the upper planes ne
 the compressor.
 """
 
+import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytics.arrays import FloatArray, paint, runs
 from trackers.wire import fields
@@ -73,10 +75,42 @@ def unpack(channel: dict[Any, Any], field: str) -> FloatArray:
         with np.errstate(invalid="ignore"):  # a signalling NaN is a gap like any other
             return np.frombuffer(data, PLAIN[name]).astype(np.float64) + 0.0
     first = fields.whole(channel.get("first", 0), f"{field}.first", -LARGEST_WHOLE, LARGEST_WHOLE)
-    quads = np.zeros((length, 4), dtype=np.uint8)
-    quads[:, : DELTA[name]] = np.frombuffer(data, np.uint8).reshape(DELTA[name], length).T
-    zigzag = quads.view("<u4")[:, 0].astype(np.int64)
-    return (first + np.cumsum((zigzag >> 1) ^ -(zigzag & 1))).astype(np.float64)
+    planes = np.frombuffer(data, np.uint8)
+    if name == "delta8":
+        steps = _UNZIGZAG.take(planes)
+    elif name == "delta16":
+        coded = planes[length:].astype(np.uint16)
+        coded <<= 8
+        coded |= planes[:length]
+        steps = _UNZIGZAG.take(coded)
+    else:
+        steps = _unzigzag(256 ** np.arange(DELTA[name]) @ planes.reshape(DELTA[name], length))
+    if length:
+        steps[0] += first
+    return steps.cumsum().astype(np.float64)
+
+
+def _unzigzag(coded: NDArray[np.int64]) -> NDArray[np.int64]:
+    return (coded >> 1) ^ -(coded & 1)
+
+
+_UNZIGZAG = _unzigzag(np.arange(2**16))
+
+
+def reach(channel: dict[Any, Any]) -> float:
+    """Return a size that no sample of a channel that `unpack` has taken can exceed."""
+    if (width := DELTA.get(channel["packing"])) is None:
+        return math.inf
+    return float(abs(channel.get("first", 0)) + len(channel["samples"]) // width * 256**width // 2)
+
+
+def worth_keeping(channels: dict[str, dict[Any, Any]]) -> dict[str, dict[str, Any]]:
+    """Pick, from channels that have been parsed, the fields that `pack` could not much improve."""
+    return {
+        name: {key: each[key] for key in ("packing", "first", "samples") if key in each}
+        for name, each in channels.items()
+        if isinstance(each["samples"], bytes) and each["packing"] in DELTA and not each.get("gaps")
+    }
 
 
 def mark_gaps(samples: FloatArray, gaps: object, field: str) -> None:

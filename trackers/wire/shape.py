@@ -42,7 +42,11 @@ def check_cbor(data: bytes) -> None:
     """Count the items and refuse tags. The decoder limits the depth and finds other faults."""
     position = structures = scalar_bytes = 0
     while position < len(data):
-        major, short = divmod(data[position], 32)
+        if 0x60 <= (head := data[position]) <= 0x77 and structures < limits.STRUCTURES:
+            position += head - 0x5F  # a short text, as most items are
+            structures += 1
+            continue
+        major, short = divmod(head, 32)
         if not _CBOR_BYTES <= major <= _CBOR_TAG:
             run = _CBOR_SCALARS.match(data, position)
             if run is None or run.end() == position:

@@ -4,6 +4,7 @@ import hashlib
 import struct
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,10 @@ class Samples:
     scale: float = 1.0
     gain: float | None = None  # of the amplifier, linear
     drive: float | None = None  # of the LED, linear
+
+    @property
+    def values(self) -> FloatArray:
+        return self.samples if self.scale == 1 else self.samples * self.scale
 
     def channel(self) -> Channel:
         return Channel(self.samples * self.scale, self.hz)
@@ -58,9 +63,10 @@ class Epoch:
         """
         digest = hashlib.sha256(struct.pack("<d", self.start))
         for name, each in sorted(self.channels.items()):
-            values = each.samples * each.scale + 0.0  # adding zero turns -0.0 into 0.0
+            values = each.values + 0.0  # adding zero turns -0.0 into 0.0
             digest.update(name.encode() + struct.pack("<xdq", each.hz, len(values)))
-            digest.update(np.where(np.isnan(values), np.inf, values).astype("<f8").tobytes())
+            np.fmin(values, np.inf, out=values)  # which turns NaN, of any bits, into infinity
+            digest.update(values.astype("<f8", copy=False).data)
         return digest.hexdigest()[:32]
 
 
@@ -80,3 +86,5 @@ class Batch:
     battery: float | None = None
     rejected: Sequence[Rejection] = ()
     sensor: Sensor | None = None
+    # Of a parsed sync: for each epoch, the channels that came packed as tightly as can be.
+    packed: Sequence[Mapping[str, Mapping[str, Any]]] = ()

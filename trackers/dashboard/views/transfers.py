@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -11,6 +12,7 @@ from accounts.models import User
 from trackers.dashboard import pages
 from trackers.dashboard.forms.uploads import OptionsForm
 from trackers.dashboard.pages import action, page
+from trackers.devices import quota
 from trackers.devices.models import moment
 from trackers.metrics.models import Workout
 from trackers.transfers import files, tcx
@@ -34,7 +36,9 @@ def data(request: HttpRequest, user: User) -> HttpResponse:
     imports = pages.paged(request, Import.objects.owned_by(user), 10)
     export = Export.objects.owned_by(user).filter(has_files=True).first()
     working = any(each.dirty for each in imports) or (export and export.dirty)
-    context = {"page": imports, "export": export, "working": working}
+    context: dict[str, Any] = {"page": imports, "export": export, "working": working}
+    context |= {"used": quota.used(user), "allowed": quota.allowed(user)}
+    context |= {"retention_days": settings.RETENTION_DAYS}
     return render(request, "dashboard/data.html", context)
 
 

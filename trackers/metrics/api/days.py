@@ -12,7 +12,6 @@ from rest_framework.views import APIView
 
 from accounts.ownership import person
 from analytics.day.summary import FIGURES
-from trackers import jobs
 from trackers.api.fields import YEARS, ModelSerializer
 from trackers.api.views import OwnedView
 from trackers.metrics import days
@@ -59,6 +58,7 @@ class DayList(OwnedView[Day], generics.ListAPIView[Day]):
     serializer_class = DaySerializer
 
     def filter_queryset(self, queryset: Any) -> Any:
+        days.want(person(self.request))
         return within_dates(queryset, self.request, "date")
 
 
@@ -70,6 +70,7 @@ class DayDetail(APIView):
         responses=DaySerializer,
     )
     def get(self, request: Request, date: str) -> Response:
+        days.want(person(request))
         return Response(DaySerializer(days.find(person(request), date_in_path(date))).data)
 
 
@@ -79,4 +80,4 @@ class Status(APIView):
         responses=inline_serializer("Status", {"pending": serializers.IntegerField()}),
     )
     def get(self, request: Request) -> Response:
-        return Response({"pending": jobs.pending(person(request))})
+        return Response({"pending": days.pending(person(request))})

@@ -1,0 +1,14 @@
+"""Have the allocator keep the memory of freed arrays, in place of asking the system anew for each.
+
+Fresh pages cost an analysis up to a quarter of its time. glibc stops handing them back once it has
+seen a large block freed (mallopt(3), on the dynamic mmap threshold), so one is made and dropped
+here, untouched. Other allocators take no notice.
+"""
+
+import numpy as np
+
+LARGEST_KEPT_BYTES = 31 * 2**20  # the threshold rises no further than 32 MiB
+
+
+def keep_freed_memory() -> None:
+    np.empty(LARGEST_KEPT_BYTES, dtype=np.uint8)

@@ -1,0 +1,1 @@
+"""Throwaway deployments on loopback, in processes of their own, for load and fault runs."""

@@ -1,0 +1,105 @@
+"""What can befall a deployment. Each mishap ends with everything started again."""
+
+import signal
+import sqlite3
+from collections.abc import Callable
+from contextlib import suppress
+
+import psutil
+import psycopg
+import redis
+
+from benchmarks.rig import processes
+from benchmarks.rig.deployment import Deployment
+
+
+def _in_mid_task(deployment: Deployment) -> None:
+    """Wait, for a few seconds at most, until a worker has just taken a block."""
+    sql = "SELECT id FROM devices_block WHERE dirty AND attempts > 0"
+    with suppress(TimeoutError, sqlite3.OperationalError, psycopg.OperationalError):
+        abandoned = set(deployment.query(sql))
+        processes.wait_for(lambda: set(deployment.query(sql)) - abandoned, "a task", 8, 0.02)
+
+
+def _role(deployment: Deployment, role: str) -> list[psutil.Process]:
+    first = processes.wait_for(lambda: deployment.roles().get(role), f"the {role}", pause_s=0.05)
+    return processes.family(first)
+
+
+def _restart(deployment: Deployment, role: str) -> None:
+    if deployment.is_embedded:  # whose supervisor has to notice
+        processes.kill(_role(deployment, role))
+    else:
+        deployment.services[role].kill()
+        deployment.services[role].start()
+
+
+def kill_a_workers_children(deployment: Deployment) -> None:
+    processes.kill(_role(deployment, "worker 0")[1:])
+
+
+def _kill_children(deployment: Deployment) -> None:
+    _in_mid_task(deployment)
+    kill_a_workers_children(deployment)
+
+
+def _kill_the_worker(deployment: Deployment) -> None:
+    _in_mid_task(deployment)
+    _restart(deployment, "worker 0")
+
+
+def _kill_the_web(deployment: Deployment) -> None:
+    _once_syncs_arrive(deployment)
+    _restart(deployment, "web")
+    deployment.wait_for_web()
+
+
+def _once_syncs_arrive(deployment: Deployment) -> None:
+    sql = "SELECT max(id) FROM devices_epoch"
+    before = deployment.query(sql)
+    with suppress(TimeoutError):
+        processes.wait_for(lambda: deployment.query(sql) != before, "a sync", 3, 0.01)
+
+
+def _empty_the_broker(deployment: Deployment) -> None:
+    _in_mid_task(deployment)
+    url = deployment.environment["REDIS_URL"] or f"unix://{deployment.folder}/data/valkey.sock"
+    with redis.from_url(url) as broker:
+        broker.flushall()
+
+
+def _restart_the_broker(deployment: Deployment) -> None:
+    """While it is down, syncs must go on being stored."""
+    _once_syncs_arrive(deployment)
+    supervisor = [deployment.services["serve"].process] if deployment.is_embedded else []
+    broker = _role(deployment, "broker")
+    processes.send(supervisor, signal.SIGSTOP)
+    processes.kill(broker)
+    before = deployment.query("SELECT max(id) FROM devices_epoch")
+    processes.wait_for(
+        lambda: deployment.query("SELECT max(id) FROM devices_epoch") != before,
+        "epochs to be stored with no broker",
+        20,
+    )
+    processes.send(supervisor, signal.SIGCONT)
+    if not deployment.is_embedded:
+        _restart(deployment, "broker")
+
+
+def _restart_the_database(deployment: Deployment) -> None:
+    """SQLite lives in every process, so there they all die at once, as in a power cut."""
+    _in_mid_task(deployment)
+    service = deployment.services["serve" if deployment.is_embedded else "database"]
+    service.kill()
+    service.start()
+    deployment.wait_for_web()
+
+
+MISHAPS: dict[str, Callable[[Deployment], None]] = {
+    "kill a worker's children": _kill_children,
+    "kill a whole worker": _kill_the_worker,
+    "kill the web server": _kill_the_web,
+    "empty the broker": _empty_the_broker,
+    "restart the broker": _restart_the_broker,
+    "restart the database": _restart_the_database,
+}

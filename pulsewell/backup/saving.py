@@ -1,0 +1,79 @@
+"""Write a backup, while the server runs or not."""
+
+import json
+import os
+import tempfile
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from django.conf import settings
+from django.db import connection
+from django.utils import timezone
+
+from pulsewell import startup
+from pulsewell.backup import layout, tables
+from pulsewell.backup.layout import BackupError, OnProgress
+from pulsewell.storage import flush
+from trackers.devices import bundles
+from trackers.devices.models import Bundle
+from trackers.errors import LostError
+
+
+def save(path: Path, report: OnProgress) -> list[str]:
+    """The file appears only once it is whole. Return what is wrong with any raw data left out."""
+    if path.exists():
+        raise BackupError(f"{path} exists already. Give a new name, or a folder.")
+    if "accounts_user" not in connection.introspection.table_names():
+        raise BackupError(
+            f"There is nothing to back up in {connection.settings_dict['NAME']}. Set "
+            "PULSEWELL_DATA_DIR and DATABASE_URL as they are set for the server."
+        )
+    if connection.vendor != "sqlite" and startup.needs_migrating():
+        raise BackupError(
+            "The database is of an earlier version. Back it up with that, or with pg_dump."
+        )
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".pulsewell-") as scratch:
+            database, draft = Path(scratch) / layout.DATABASE, Path(scratch) / "backup.zip"
+            tables.snapshot(database, report)
+            draft.touch(0o600)
+            with ZipFile(draft, "w", strict_timestamps=False) as archive:
+                lost = _write(archive, database, report)
+            flush(draft)
+            draft.replace(path)
+        flush(path.parent)
+    except OSError as error:
+        raise BackupError(f"Cannot write {path}: {error.strerror}.") from None
+    return lost
+
+
+def _write(archive: ZipFile, database: Path, report: OnProgress) -> list[str]:
+    archive.write(database, layout.DATABASE, ZIP_DEFLATED, 1)
+    if not os.environ.get("PULSEWELL_SECRET_KEY"):
+        archive.writestr(layout.SECRET_KEY, settings.SECRET_KEY)
+    for folder in layout.upload_folders(database):
+        for file in (settings.DATA_DIR / "files" / folder).glob("*"):
+            with suppress(FileNotFoundError):  # it has just been read, or removed
+                archive.write(file, f"{layout.UPLOADS}{folder}/{file.name}")
+
+    needed, lost = layout.bundles_of(database), {}
+    for done, (name, sha256) in enumerate(needed, 1):
+        try:
+            archive.writestr(layout.RAW + name, bundles.fetch(name, sha256))
+        except LostError as error:
+            lost[name] = str(error)
+        report("Old raw data", done, len(needed))
+    manifest = {
+        "format": layout.FORMAT,
+        "version": layout.VERSION,
+        "pulsewell": version("pulsewell"),
+        "created_at": timezone.now().isoformat(timespec="seconds"),
+        "lost": list(lost),
+    }
+    archive.writestr(layout.MANIFEST, json.dumps(manifest))
+    # The files of an account that was deleted meanwhile are rightly gone.
+    return [
+        why for name, why in lost.items() if Bundle.objects.filter(name=name, device__isnull=False)
+    ]

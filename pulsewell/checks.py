@@ -1,0 +1,71 @@
+"""What is wrong with a setting, or with what it points at. None of it stops the server starting."""
+
+import os
+from collections.abc import Iterator
+
+from django.conf import settings
+from django.db import connection
+from redis import RedisError
+
+from trackers import broker
+from trackers.devices import bundles
+from trackers.devices.models import Bundle
+from trackers.errors import LostError, NotNowError
+
+SHORTEST_SECRETS = {"PULSEWELL_SECRET_KEY": 50, "PULSEWELL_METRICS_TOKEN": 20}
+
+
+def problems() -> list[str]:
+    return [*_secrets(), *_database(), *_broker(), *_storage(), *_mail()]
+
+
+def _secrets() -> Iterator[str]:
+    for name, length in SHORTEST_SECRETS.items():
+        if 0 < len(os.environ.get(name, "")) < length:
+            yield f"{name} could be guessed. Set it to the output of `openssl rand -hex 32`."
+
+
+def _database() -> Iterator[str]:
+    if connection.vendor != "postgresql":
+        return
+    with connection.cursor() as cursor:
+        for name in ("fsync", "synchronous_commit"):
+            cursor.execute(f"SHOW {name}")
+            if cursor.fetchone() == ("off",):
+                yield (
+                    f"PostgreSQL has {name} off, so a crash can lose epochs that trackers have "
+                    f"already deleted. Set {name} = on."
+                )
+
+
+def _broker() -> Iterator[str]:
+    try:
+        broker.client().ping()
+    except RedisError as error:
+        cure = "Start `pulsewell serve`, which has its own, or set REDIS_URL."
+        if os.environ.get("REDIS_URL", "").strip():
+            cure = f"Check REDIS_URL, and that Redis is running. It says: {error}"
+        yield f"There is no broker, so syncs are stored but give no figures yet. {cure}"
+
+
+def _storage() -> Iterator[str]:
+    newest = Bundle.objects.filter(discard_at=None, device__isnull=False).order_by("pk").last()
+    try:
+        if newest:
+            bundles.fetch(newest.name, newest.sha256)
+        elif os.environ.get("PULSEWELL_STORAGE_URL"):
+            bundles.put(".probe", b"")
+            with bundles.storage() as files:
+                files.delete(".probe")
+    except (NotNowError, OSError) as error:
+        yield f"{error}. Check PULSEWELL_STORAGE_URL, and that it exists and may be written to."
+    except LostError as error:
+        yield (
+            f"Old raw data cannot be read: {error}. If PULSEWELL_STORAGE_URL or the data folder "
+            "has changed, change it back or copy the files over."
+        )
+
+
+def _mail() -> Iterator[str]:
+    if settings.PUBLIC_URL.startswith("https:") and hasattr(settings, "EMAIL_FILE_PATH"):
+        yield "Alerts and password resets are saved in the data folder, not mailed. Set EMAIL_URL."

@@ -1,0 +1,131 @@
+"""The commands that look after an installation."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import timedelta
+from pathlib import Path
+
+import click
+from rich.progress import TaskID
+
+from pulsewell.cli.base import err, main, out, progress_bar
+
+
+@contextmanager
+def _steps() -> Iterator[Callable[[str, int, int], None]]:
+    """Yield a function that shows a bar for each step that it is told of."""
+    bars: dict[str, TaskID] = {}
+
+    def report(step: str, done: int, total: int) -> None:
+        if step not in bars:
+            bars[step] = progress.add_task(step)
+        progress.update(bars[step], completed=done, total=total)
+
+    with progress_bar() as progress:
+        yield report
+
+
+@main.command()
+@click.argument("path", type=click.Path(path_type=Path), default=".")
+def backup(path: Path) -> None:
+    """Save everything in one file, or in a new one in a folder. The server may keep running."""
+    from pulsewell import startup
+
+    startup.load_django()
+    from django.utils import timezone
+
+    from pulsewell.backup import saving
+
+    if path.is_dir():
+        path /= f"pulsewell-{timezone.now():%Y%m%d-%H%M%S}.zip"
+    with _steps() as report:
+        lost = saving.save(path, report)
+    out.print(path)
+    if lost:
+        raise click.ClickException(
+            f"The backup was written, but without {len(lost)} files of old raw data. The first: "
+            f"{lost[0]}. Keep your earlier backups, which may have them."
+        )
+
+
+@main.command()
+@click.argument("path", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+def restore(path: Path) -> None:
+    """Fill an installation that has no accounts from a backup."""
+    from pulsewell import startup, state
+
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(state.locked("serve", wait=False))
+        except BlockingIOError:
+            raise click.ClickException("Pulsewell is running. Stop it first.") from None
+        startup.migrate()
+        from pulsewell.backup import restoring
+
+        manifest = restoring.restore(path, stack.enter_context(_steps()))
+    out.print(f"Restored the backup of {manifest['created_at']}.")
+    if manifest["lost"]:
+        err.print(f"It was made without {len(manifest['lost'])} files of old raw data.")
+
+
+@main.command()
+@click.option("--user", "name", metavar="NAME", help="Only this person's results.")
+@click.option("--all", "everything", is_flag=True, help="Also the results that are up to date.")
+def reprocess(name: str | None, everything: bool) -> None:
+    """Bring stored results to the current algorithm version.
+
+    If it is broken off, run it again to carry on. The server may keep running, and then helps.
+    """
+    from pulsewell import startup
+
+    startup.migrate()
+    from accounts.models import User
+    from pulsewell.cli.people import account_named
+    from workers import reprocessing
+
+    logging.getLogger("trackers.broker").setLevel(logging.ERROR)  # it needs none
+    people = User.objects.filter(pk=account_named(name).pk) if name else User.objects.all()
+    total, done = reprocessing.count(people, everything=everything), 0
+    with _steps() as report:
+        for user in people.order_by("pk"):
+            for more in reprocessing.reprocess(user, everything=everything):
+                report("Reprocessing", done := done + more, total)
+    out.print(f"Blocks reprocessed: {done}.")
+    if expired := reprocessing.beyond_reach(people):
+        out.print(f"Blocks that keep their old results, as their raw data has expired: {expired}.")
+    if failed := reprocessing.failed(people):
+        raise click.ClickException(
+            f"{failed} blocks or days fail. The admin's Fleet page says why."
+        )
+
+
+@main.command()
+def tidy() -> None:
+    """Move finished raw data to storage and apply retention now. The workers do so unasked."""
+    from pulsewell import startup
+
+    startup.migrate()
+    from trackers.devices import ageing
+
+    moved, devices = 0, list(ageing.devices_due(settled_after=timedelta()))
+    with _steps() as report:
+        for done, device in enumerate(devices, 1):
+            moved += sum(ageing.age(device, settled_after=timedelta()))
+            report("Devices", done, len(devices))
+    for bundle in ageing.unused():
+        ageing.discard(bundle)
+    out.print(f"Epochs moved to storage: {moved}.")
+
+
+@main.command()
+def check() -> None:
+    """Say what is wrong with the settings, the database, the broker or the storage."""
+    from pulsewell import startup
+
+    startup.migrate()
+    from pulsewell import checks
+
+    if problems := checks.problems():
+        raise click.ClickException("\n".join(problems))
+    out.print("All is well.")

@@ -1,0 +1,68 @@
+"""What Prometheus is told. No label names a person or a device."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+
+from django.db.models import Count, Min, Sum
+from django.utils import timezone
+from prometheus_client.core import (
+    CounterMetricFamily,
+    GaugeMetricFamily,
+    HistogramMetricFamily,
+    Metric,
+)
+from prometheus_client.utils import floatToGoString
+
+from trackers import counters, hints, jobs
+from trackers.devices.models import Device
+
+LANES = {True: "live", False: "backfill"}
+COUNTERS = {
+    "epochs": ("pulsewell_epochs", "Epochs in syncs, by what the answer said.", "outcome"),
+    "refusals": ("pulsewell_refused_requests", "API requests that got an error.", "status"),
+    "failures": ("pulsewell_task_failures", "Attempts that failed.", "kind"),
+}
+
+
+class Gauges:
+    def collect(self) -> Iterator[Metric]:
+        yield from _backlog()
+        yield from _counted()
+        queued = GaugeMetricFamily("pulsewell_hints", "Hints in the broker.", labels=["queue"])
+        for live, lane in LANES.items():
+            queued.add_metric([lane], hints.queued(live=live))
+        yield queued
+        if (seconds := counters.seconds_since_sweep()) is not None:
+            yield GaugeMetricFamily("pulsewell_sweep_age_seconds", "Since the last sweep.", seconds)
+        stored = Device.objects.aggregate(total=Sum("stored_bytes", default=0))["total"]
+        yield GaugeMetricFamily("pulsewell_raw_bytes", "Raw data, as quotas count it.", stored)
+
+
+def _backlog() -> Iterator[Metric]:
+    labels, now = ["kind", "queue"], timezone.now()
+    rows = GaugeMetricFamily("pulsewell_backlog", "Work that is not done yet.", labels=labels)
+    age = GaugeMetricFamily("pulsewell_backlog_age_seconds", "Its longest wait.", labels=labels)
+    failed = GaugeMetricFamily("pulsewell_set_aside", "Work that was given up.", labels=["kind"])
+    for job in jobs.kinds():
+        kind, dirty = job.__name__.lower(), job._default_manager.filter(dirty=True)
+        for live, lane in LANES.items():
+            found = dirty.filter(live=live).aggregate(count=Count("pk"), since=Min("dirty_since"))
+            rows.add_metric([kind, lane], found["count"])
+            age.add_metric([kind, lane], max(0, (now - (found["since"] or now)).total_seconds()))
+        failed.add_metric([kind], job._default_manager.filter(set_aside=True).count())
+    yield from (rows, age, failed)
+
+
+def _counted() -> Iterator[Metric]:
+    counts = counters.read()
+    for family, (name, meaning, label) in COUNTERS.items():
+        counter = CounterMetricFamily(name, meaning, labels=[label])
+        for labels, amount in counts[family].items():
+            counter.add_metric(labels, amount)
+        yield counter
+    times = HistogramMetricFamily("pulsewell_task_seconds", "Time a task took.", labels=["kind"])
+    for (kind,), seconds in counts["seconds"].items():
+        each = (counts["tasks"].get((kind, str(most)), 0) for most in counters.TASK_BUCKETS_S)
+        bounds = map(floatToGoString, counters.TASK_BUCKETS_S)
+        times.add_metric([kind], list(zip(bounds, accumulate(each), strict=True)), seconds)
+    yield times

@@ -1,0 +1,14 @@
+"""An S3 bucket as storage for old raw data."""
+
+from typing import Any
+
+from botocore.config import Config
+from storages.backends.s3 import S3Storage
+
+
+class Bucket(S3Storage):  # type: ignore[misc]
+    """Gives up within a job's lease, where the defaults would wait for minutes."""
+
+    def __init__(self, **options: Any) -> None:
+        patience = Config(connect_timeout=3, read_timeout=10, retries={"total_max_attempts": 2})
+        super().__init__(client_config=patience, **options)

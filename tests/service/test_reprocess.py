@@ -1,0 +1,61 @@
+import pytest
+from click.testing import CliRunner
+
+from companion.simulator import MOTION_ONLY, Bout
+from pulsewell import startup
+from pulsewell.cli import main
+from tests.service.harness import NOON, simulated
+from trackers.devices.models import Block
+from trackers.metrics import block_task, codec
+from trackers.metrics.models import BlockResult, Day
+
+WALK = simulated(Bout("walk", 120, cadence=100), tracker=MOTION_ONLY)
+
+
+@pytest.fixture(autouse=True)
+def _results_of_an_older_version(alice, bob, workers, monkeypatch):
+    monkeypatch.setattr(startup, "migrate", lambda: None)
+    for account, hours in ((alice, 0), (alice, 3), (alice, 6), (bob, 0)):
+        account.watch.sync(WALK, NOON + 3600 * hours)
+    nothing = codec.encode(block_task.Timeline(), 0)
+    BlockResult.objects.update(algorithm_version=0, data=nothing)
+    Day.objects.update(algorithm_version=0, figures={})
+
+
+def reprocess(*options):
+    return CliRunner().invoke(main, ["reprocess", *options])
+
+
+def test_it_brings_everything_up_to_date_with_no_worker_and_then_has_nothing_to_do(alice, bob):
+    done = reprocess()
+    assert (done.exit_code, done.stdout) == (0, "Blocks reprocessed: 4.\n")
+    assert "100%" in done.stderr
+    assert alice.value("steps") == pytest.approx(600, abs=24)
+    assert bob.value("steps") == pytest.approx(200, abs=8)
+    assert "reprocessed: 0" in reprocess().stdout
+    assert "reprocessed: 1" in reprocess("--all", "--user", "bob").stdout
+
+
+def test_broken_off_it_carries_on_where_it_was(alice, clock, monkeypatch):
+    analyze, calls = block_task.analyze, []
+
+    def interrupt_the_third(*arguments, **options):
+        calls.append(None)
+        if len(calls) == 3:
+            raise KeyboardInterrupt
+        return analyze(*arguments, **options)
+
+    monkeypatch.setattr(block_task, "analyze", interrupt_the_third)
+    assert reprocess().exit_code == 1
+    alice.workers.hints.clear()
+    clock.set(Block.objects.latest("leased_until").leased_until)
+    assert "reprocessed: 2" in reprocess().stdout
+    assert (len(calls), alice.value("steps")) == (5, pytest.approx(600, abs=24))
+
+
+def test_what_has_lost_its_raw_data_is_left_and_counted():
+    Block.objects.filter(start=NOON).update(sealed=True)
+    assert reprocess().stdout.splitlines() == [
+        "Blocks reprocessed: 2.",
+        "Blocks that keep their old results, as their raw data has expired: 2.",
+    ]

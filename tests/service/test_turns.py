@@ -1,0 +1,123 @@
+"""Who goes first, and how often a day is computed."""
+
+import pytest
+from django.core import mail
+
+from companion.epochs import cut
+from companion.simulator import MOTION_ONLY, Bout
+from tests.service.harness import NOON, pulse_only, simulated
+from trackers import hints, jobs
+from trackers.alerts.models import Alert, Delivery
+from trackers.devices.models import Block
+from trackers.jobs import queueing
+from trackers.metrics import day_task, days
+from trackers.metrics.models import Day
+from workers import tasks
+
+WALK = simulated(Bout("walk", 720, cadence=100), tracker=MOTION_ONLY).recording
+LONG_AGO = NOON - 30 * 86400 - 12 * 3600
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The date of each day that is computed."""
+    compute, dates = day_task._compute, []
+    monkeypatch.setattr(day_task, "_compute", lambda day: dates.append(day.date) or compute(day))
+    return dates
+
+
+@pytest.fixture
+def short_turns(monkeypatch):
+    monkeypatch.setattr(queueing, "TURN", 8)
+
+
+def backfill(account, hours):
+    account.watch.send(cut(pulse_only(hours * 3600), LONG_AGO, seconds=3600))
+
+
+def live_through(account, recording, clock):
+    """Sync each minute as it ends, with nobody looking, and yield the minute's number."""
+    for minute, epoch in enumerate(cut(recording, NOON), 1):
+        clock.set(epoch.start + 61)
+        account.watch.send([epoch])
+        account.workers.work()
+        yield minute
+
+
+def test_live_data_takes_its_own_queue_even_behind_its_owners_backfill(alice, workers, clock):
+    clock.set(NOON + 60)
+    backfill(alice, 48)
+    queued = len(workers.hints)
+    assert not any(hint.live for hint in workers.hints)
+    alice.watch.send(cut(pulse_only(60), NOON))
+    (hint,) = list(workers.hints)[queued:]
+    assert (hint.id, hint.live) == (Block.objects.get(start=NOON).pk, True)
+    assert hints.queue(live=True) < hints.queue(live=False)
+
+
+@pytest.mark.usefixtures("short_turns")
+def test_people_take_turns_so_a_short_backfill_does_not_wait_for_a_long_one(alice, bob, workers):
+    assert bob.watch  # paired now, since pairing runs the workers
+    backfill(alice, 16)
+    backfill(bob, 4)
+    while jobs.pending(bob.user):
+        workers.step()
+    assert Block.objects.owned_by(alice.user).filter(dirty=True).count() >= 32
+    workers.work()
+    assert jobs.pending(alice.user) == 0
+
+
+@pytest.mark.usefixtures("short_turns")
+def test_a_backfill_goes_on_when_its_hints_are_lost(alice, workers, clock):
+    backfill(alice, 6)
+    workers.step()
+    workers.hints.clear()
+    clock.wait(21)
+    assert alice.get("days")["results"][0]["recorded_minutes"]["value"] == 6 * 60
+
+
+def test_the_sweep_adds_nothing_to_a_queue_that_is_full(alice, workers, clock, monkeypatch):
+    backfill(alice, 1)
+    workers.hints.clear()
+    monkeypatch.setattr(hints, "queued", lambda live: jobs.MOST_QUEUED)
+    clock.wait(60)
+    assert Block.objects.filter(dirty=True).count() == 4
+
+
+def test_a_backlogs_day_is_computed_once(alice, workers, computed):
+    backfill(alice, 8)
+    workers.work()
+    assert (len(computed), jobs.pending(alice.user)) == (1, 0)
+
+
+def test_syncing_each_minute_computes_the_day_every_five(alice, clock, computed):
+    seen = [len(computed) for _ in live_through(alice, WALK, clock)]
+    assert seen == [1] * 5 + [2] * 5 + [3] * 2
+    assert len(alice.series("steps")["t"]) == pytest.approx(1200, rel=0.03)
+
+
+@pytest.mark.parametrize("route", ["/api/v1/status", "/api/v1/days/2026-03-10", "/", "/revision"])
+def test_asking_ends_a_days_rest(alice, workers, clock, route):
+    list(zip(range(3), live_through(alice, WALK, clock), strict=False))
+    assert Day.objects.get().figure("steps").value == pytest.approx(100, abs=8)
+    assert jobs.pending(alice.user) == 1
+    assert alice.browser.get(route).status_code == 200
+    workers.work()
+    assert Day.objects.get().figure("steps").value == pytest.approx(300, abs=10)
+
+
+def test_a_resting_day_is_computed_in_the_end_with_nobody_asking(alice, workers, clock):
+    list(zip(range(3), live_through(alice, WALK, clock), strict=False))
+    clock.set(NOON + 180 + days.REST.total_seconds())
+    tasks.sweep()
+    workers.work()
+    assert jobs.pending(alice.user) == 0
+
+
+def test_an_urgent_alert_does_not_wait_for_the_day_and_then_lets_it_rest(alice, clock, computed):
+    alice.call("patch", "alert-rules/high_heart_rate", {"minutes": 2.5})
+    racing = simulated(Bout("rest", 420, heart_rate=140)).recording
+    seen = [(Alert.objects.count(), len(computed)) for _ in live_through(alice, racing, clock)]
+    assert seen == [(0, 1)] * 2 + [(1, 2)] * 5
+    assert Delivery.objects.get(channel="tracker").dirty is False
+    assert mail.outbox == []

@@ -1,0 +1,131 @@
+"""Files of old epochs in Django's storage, and how to read them back.
+
+A file is one CBOR map in a zstd frame: `format`, the `columns`, and a list of them for each epoch.
+The column `data` has what the zstd frame in the epoch's row held. A file is never changed.
+"""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+import cbor2
+import zstandard
+from django.core.files.base import ContentFile
+from django.core.files.storage import Storage, storages
+from django.db.models import QuerySet
+
+from trackers.devices.models import Bundle, Device, Epoch, moment
+from trackers.errors import LostError, NotNowError
+from trackers.wire.compression import frame, unframe
+
+FORMAT = 1
+COLUMNS = (
+    "key", "digest", "start", "end", "clock_offset_s", "timezone", "left_out", "received_at",
+    "data",
+)  # fmt: skip
+
+
+Entry = dict[str, Any]
+
+
+@contextmanager
+def storage() -> Iterator[Storage]:
+    """Use the storage. Any failure but a missing file is taken for an outage."""
+    try:
+        yield storages["raw"]
+    except (FileNotFoundError, NotNowError):
+        raise
+    except Exception as error:  # each backend has errors of its own
+        raise NotNowError(f"The storage of old raw data is unavailable: {error}") from error
+
+
+def entry(row: Epoch) -> Entry:
+    return {name: getattr(row, name) for name in COLUMNS} | {"data": unframe(bytes(row.data))}
+
+
+def encode(entries: Iterable[Entry]) -> bytes:
+    listed = [[each[name] for name in COLUMNS] for each in entries]
+    document = {"format": FORMAT, "columns": COLUMNS, "epochs": listed}
+    return zstandard.compress(cbor2.dumps(document), 9)
+
+
+def decode(content: bytes) -> list[Entry]:
+    document = cbor2.loads(zstandard.decompress(content))
+    if document["format"] != FORMAT:
+        raise ValueError(f"This file has format {document['format']}, from a newer Pulsewell.")
+    return [dict(zip(document["columns"], row, strict=True)) for row in document["epochs"]]
+
+
+def checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def put(name: str, content: bytes) -> None:
+    with storage() as files:
+        files.save(name, ContentFile(content))
+
+
+def fetch(name: str, sha256: str) -> bytes:
+    try:
+        with storage() as files, files.open(name) as file:
+            content: bytes = file.read()
+    except FileNotFoundError:
+        raise LostError(f"{name} is missing from storage") from None
+    if checksum(content) != sha256:
+        raise LostError(f"{name} has changed in storage")
+    return content
+
+
+@lru_cache(maxsize=2)  # neighbouring blocks read the same file
+def _content(name: str, sha256: str) -> list[Entry]:
+    return decode(fetch(name, sha256))
+
+
+def in_use(device: Device) -> QuerySet[Bundle]:
+    return Bundle.objects.filter(device=device, discard_at=None)
+
+
+def epochs_in(bundle: Bundle, wanted: Callable[[Entry], bool] = bool) -> list[Epoch]:
+    """Return unsaved epochs. For a lost file, one that cannot be unpacked stands in for them."""
+    try:
+        rows = _content(bundle.name, bundle.sha256)
+    except LostError as error:
+        cause = f"data from {moment(bundle.start):%Y-%m-%d %H:%M} UTC is lost: {error}."
+        return [Epoch(key=bundle.name, start=bundle.start, end=bundle.end, reason=cause, data=b"")]
+    framed = (
+        row | {"data": frame(row["data"]), "device_id": bundle.device_id}
+        for row in rows
+        if wanted(row)
+    )
+    return [Epoch(size=len(row["data"]), **row) for row in framed]
+
+
+def overlapping(device: Device, start: float, end: float) -> list[Epoch]:
+    """Return the bundled epochs that overlap a time. One that also has a row goes by its row."""
+    found = {
+        row.identity: row
+        for bundle in in_use(device).filter(start__lt=end, end__gt=start)
+        for row in epochs_in(bundle, lambda each: each["start"] < end and each["end"] > start)
+    }
+    if found:
+        starts = [row.start for row in found.values()]
+        rows = device.epochs.filter(start__range=(min(starts), max(starts))).exclude(held="")
+        for identity in rows.values_list("key", "digest"):
+            found.pop(identity, None)
+    return list(found.values())
+
+
+def namesakes(device: Device, rows: Sequence[Epoch], stamps: Sequence[float]) -> Iterator[Epoch]:
+    """Yield the bundled epochs with these rows' ids, from about these times on the device's clock.
+
+    That finds every epoch that is sent again. An id that comes back on another day is new.
+    """
+    if not rows:
+        return
+    keys = {row.key for row in rows}
+    near = in_use(device).filter(last_stamp__gte=min(stamps), first_stamp__lte=max(stamps))
+    for bundle in near:
+        if any(bundle.first_stamp <= stamp <= bundle.last_stamp for stamp in stamps):
+            yield from (row for row in epochs_in(bundle, lambda e: e["key"] in keys) if row.data)

@@ -1,0 +1,52 @@
+"""How much raw data an account may keep."""
+
+from collections.abc import Sequence
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db.models import Count, F, Sum
+from django.template.defaultfilters import filesizeformat
+
+from accounts.models import User
+from trackers.devices.models import Bundle, Device, Epoch
+
+ROW_BYTES = 300  # of an epoch's row and its index entries, so that tiny epochs count too
+
+
+class FullError(ValidationError):
+    pass
+
+
+def allowed(user: User) -> int | None:
+    """Return a person's quota in bytes, or None if they have no limit."""
+    megabytes = settings.QUOTA_MB if user.quota_mb is None else user.quota_mb
+    return 2**20 * megabytes or None
+
+
+def used(user: User) -> int:
+    return Device.objects.owned_by(user).aggregate(total=Sum("stored_bytes"))["total"] or 0
+
+
+def check(user: User, more_bytes: int) -> None:
+    if (limit := allowed(user)) and (taken := used(user)) + more_bytes > limit:
+        raise FullError(
+            f"This account has no room for it: {filesizeformat(taken)} of its "
+            f"{filesizeformat(limit)} for raw data is used. Keep the data, and ask whoever runs "
+            "this server to raise the quota."
+        )
+
+
+def charge(device: Device, new: Sequence[Epoch]) -> None:
+    """Count epochs that are about to be stored, or refuse them. Call it under the owner's lock."""
+    if size := sum(row.size + ROW_BYTES for row in new):
+        check(device.user, size)
+        Device.objects.filter(pk=device.pk).update(stored_bytes=F("stored_bytes") + size)
+
+
+def recount(device: Device) -> None:
+    """Count again, after data has moved or gone. Call it under the owner's lock."""
+    rows = device.epochs.aggregate(size=Sum("size", default=0), count=Count("pk"))
+    in_use = Bundle.objects.filter(device=device, discard_at=None)
+    files = in_use.aggregate(size=Sum("size", default=0))
+    total = rows["size"] + ROW_BYTES * rows["count"] + files["size"]
+    Device.objects.filter(pk=device.pk).update(stored_bytes=total)

@@ -1,0 +1,75 @@
+"""Bring stored results to the current algorithm version, one person at a time.
+
+The marks are in the database, so a run that is broken off loses nothing, and any workers help.
+"""
+
+import time
+from collections.abc import Iterator
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from accounts import ownership
+from accounts.models import User
+from analytics.result import ALGORITHM_VERSION
+from trackers import jobs
+from trackers.devices.models import Block
+from trackers.errors import NotNowError
+from trackers.metrics.models import Day
+from workers import tasks
+
+AFTER_THE_BLOCKS = timedelta(hours=1)
+_OLD_BLOCKS = Q(result__algorithm_version__lt=ALGORITHM_VERSION)
+
+
+def _outdated(everything: bool) -> tuple[QuerySet[Block], QuerySet[Day]]:
+    """Those that were given up are tried again too."""
+    blocks, days = Block.objects.filter(sealed=False), Day.objects.all()
+    if everything:
+        return blocks, days
+    unfinished = Q(set_aside=True) | Q(dirty=True)
+    old_days = Q(algorithm_version__lt=ALGORITHM_VERSION)
+    return blocks.filter(unfinished | _OLD_BLOCKS), days.filter(unfinished | old_days)
+
+
+def count(people: QuerySet[User], *, everything: bool) -> int:
+    return _outdated(everything)[0].filter(user__in=people).count()
+
+
+def beyond_reach(people: QuerySet[User]) -> int:
+    """Count the outdated blocks whose raw data has expired."""
+    return Block.objects.filter(_OLD_BLOCKS, user__in=people, sealed=True).count()
+
+
+def failed(people: QuerySet[User]) -> int:
+    return sum(job.objects.filter(user__in=people, set_aside=True).count() for job in (Block, Day))
+
+
+def reprocess(user: User, *, everything: bool) -> Iterator[int]:
+    """Yield how many more blocks are done. Raises `NotNowError` if storage is out of reach."""
+    blocks, days = (rows.filter(user=user, dirty=False) for rows in _outdated(everything))
+    with transaction.atomic():
+        ownership.lock(user.pk)
+        jobs.mark_dirty(blocks, user.pk)
+        jobs.mark_dirty(days, user.pk, after=AFTER_THE_BLOCKS)
+    yield from _work_off(Block, user)
+    for _ in _work_off(Day, user):
+        yield 0
+
+
+def _work_off(job: type[Block | Day], user: User) -> Iterator[int]:
+    """What a live tracker brings meanwhile is left to the workers."""
+    rows = job.objects.filter(user=user, dirty=True, dirty_since__lte=timezone.now())
+    left = rows.count()
+    while left:
+        free = rows.filter(leased_until__lte=timezone.now())
+        if pk := free.order_by("pk").values_list("pk", flat=True).first():
+            (tasks.process_block if job is Block else tasks.process_day)(pk)
+            if outage := rows.filter(pk=pk, attempts=0).values_list("error", flat=True).first():
+                raise NotNowError(outage)
+        else:
+            time.sleep(0.5)
+        before, left = left, rows.count()
+        yield before - left
