@@ -2,7 +2,7 @@ FROM python:3.12-slim AS build
 WORKDIR /src
 COPY . .
 RUN python -m venv /opt/pulsewell \
-    && /opt/pulsewell/bin/pip install --no-cache-dir -c constraints.txt .
+    && /opt/pulsewell/bin/pip install --no-cache-dir -c constraints.txt '.[s3]'
 
 FROM python:3.12-slim
 RUN useradd --uid 10001 --create-home pulsewell \

@@ -9,6 +9,7 @@ x-pulsewell: &pulsewell
     DATABASE_URL: postgres://pulsewell@postgres/pulsewell
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
     REDIS_URL: redis://redis:6379/0
+    PULSEWELL_STORAGE_URL: ${PULSEWELL_STORAGE_URL:-file:///data/files}
   volumes:
     - data:/data
   depends_on:
@@ -23,7 +24,11 @@ services:
       - ${PULSEWELL_LISTEN:-127.0.0.1:8000}:8000
     healthcheck:
       # The web server listens only once it has migrated the database.
-      test: [CMD, python, -c, "import socket; socket.create_connection(('127.0.0.1', 8000), 2)"]
+      test:
+        - CMD
+        - python
+        - -c
+        - import urllib.request as web; web.urlopen('http://127.0.0.1:8000/readyz', timeout=9)
       interval: 5s
       start_period: 5m
     depends_on:

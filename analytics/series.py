@@ -9,6 +9,11 @@ from analytics.arrays import BoolArray, FloatArray
 TRUSTED = 0.8  # a figure at or above this confidence may raise an alert or move a baseline
 
 
+def rounded_confidence(confidence: float) -> float:
+    """Round down, so that nothing becomes trusted by rounding."""
+    return int(100 * confidence + 1e-6) / 100
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """Values in time, each with a confidence from 0 to 1.

@@ -1,17 +1,21 @@
-"""Bytes a sample on the wire, for each set of real recordings.
+"""Bytes a sample on the wire and stored, for each set of real recordings.
 
 Run as `python -m benchmarks.size CORPUS_FOLDER`.
 """
 
 import argparse
+import random
+from datetime import UTC, datetime
 from pathlib import Path
 
+import cbor2
 import numpy as np
 
 from analytics import Recording
 from benchmarks.corpus import Corpus
 from companion.epochs import cut
 from trackers import wire
+from trackers.devices import bundle_format
 
 START = 1_772_960_400.0
 FORMATS = {
@@ -22,7 +26,7 @@ FORMATS = {
 
 
 def measure(recording: Recording) -> list[int]:
-    """Count the samples, then the bytes of one sync in each format, then the bytes stored."""
+    """Count the samples, then the bytes of one sync in each format, in rows, and in a file."""
     epochs = list(cut(recording, START))
     batch = wire.Batch(epochs, sent_at=START)
     samples = sum(np.count_nonzero(~np.isnan(c.samples)) for c in recording.channels.values())
@@ -30,7 +34,16 @@ def measure(recording: Recording) -> list[int]:
         len(wire.encode_body(wire.batch_document(batch, packed=kind == wire.CBOR), kind, encoding))
         for kind, encoding in FORMATS.values()
     ]
-    return [int(samples), *sent, sum(len(wire.pack_epoch(epoch)) for epoch in epochs)]
+    in_rows = sum(len(wire.pack_epoch(epoch)) for epoch in epochs)
+    return [int(samples), *sent, in_rows, len(bundle_format.encode(map(_entry, epochs)))]
+
+
+def _entry(epoch: wire.Epoch) -> bundle_format.Entry:
+    end = epoch.start + epoch.duration_s
+    arrival = datetime.fromtimestamp(end + random.random(), UTC)
+    data = cbor2.dumps(wire.epoch_document(epoch))
+    values = (epoch.id, epoch.digest(), epoch.start, end, 0.0, "", [], arrival, data)
+    return dict(zip(bundle_format.COLUMNS, values, strict=True))
 
 
 def _print_row(name: str, counts: list[int]) -> None:
@@ -45,8 +58,8 @@ def main() -> None:
     names = sorted({path.parent.name for path in folder.glob("*/*.npz")})
     if not names:
         parser.error(f"{folder} has no folders of .npz files")
-    print("| Set | Samples |", *(f"{name} |" for name in FORMATS), "Stored |")
-    print("|---" * (len(FORMATS) + 3) + "|")
+    print("| Set | Samples |", *(f"{name} |" for name in FORMATS), "In rows | In a file |")
+    print("|---" * (len(FORMATS) + 4) + "|")
     rows = []
     for name in names:
         cases = Corpus(folder).cases(name)

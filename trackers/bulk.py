@@ -14,7 +14,7 @@ def insert(
 ) -> None:
     """Each row has a Python value for each of the fields, which are of one model.
 
-    PostgreSQL gets them by binary COPY: as an INSERT, samples would be spelt out and parsed again.
+    PostgreSQL gets them by COPY: as an INSERT, samples would be spelt out and parsed again.
     """
     quote = connection.ops.quote_name
     columns = ", ".join(quote(str(field.column)) for field in fields)
@@ -32,7 +32,11 @@ def insert(
                 f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(fields))})", prepared
             )
             return
-        with cursor.copy(f"COPY {table} FROM STDIN (FORMAT BINARY)") as copy:
-            copy.set_types([str(field.db_type(connection)).partition("(")[0] for field in fields])
+        # Binary needs each column's exact type, which only our own tables are sure to have.
+        types = [str(field.db_type(connection)).partition("(")[0] for field in fields]
+        style = "BINARY" if "bytea" in types else "TEXT"
+        with cursor.copy(f"COPY {table} FROM STDIN (FORMAT {style})") as copy:
+            if style == "BINARY":
+                copy.set_types(types)
             for row in prepared:
                 copy.write_row(row)

@@ -22,7 +22,12 @@ app.conf.update(
     task_time_limit=300,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    broker_transport_options={"queue_order_strategy": "sorted"},  # the live queue first
+    broker_transport_options={
+        "queue_order_strategy": "sorted",  # the live queue first
+        # With it on, acknowledgements that fail while Redis is down stop the worker for good.
+        "ack_emulation": False,
+    },
+    worker_cancel_long_running_tasks_on_connection_loss=True,  # there are none; unset, it warns
     worker_prefetch_multiplier=1,  # what a worker has fetched goes ahead of live work
     worker_hijack_root_logger=False,
     worker_enable_remote_control=False,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analytics.series import Figure
+from analytics.series import Figure, rounded_confidence
 
 # Each kind, and the decimals worth showing.
 KINDS = {
@@ -35,11 +35,10 @@ class Finding:
         return Figure(self.value, self.confidence)
 
     def rounded(self, digits: int) -> "Finding":
-        """Round the value, and the confidence down, so that nothing is trusted by rounding."""
         return replace(
             self,
             value=None if self.value is None else round(float(self.value), digits),
-            confidence=int(100 * self.confidence + 1e-6) / 100,
+            confidence=rounded_confidence(self.confidence),
             coverage=round(float(self.coverage), 2),
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 from analytics.assessments.sampling import trust_in_total, while_worn
 from analytics.day.buckets import bucketed
 from analytics.day.timeline import TICK_S, Timeline, during
-from analytics.series import TRUSTED, UNKNOWN, Figure, Series
+from analytics.series import TRUSTED, UNKNOWN, Figure, Series, rounded_confidence
 from analytics.wearer import Wearer
 
 if TYPE_CHECKING:
@@ -68,11 +68,6 @@ def rounded(figure: Figure, digits: int) -> Figure:
         return UNKNOWN
     value = round(float(figure.value), digits) if digits else round(float(figure.value))
     return Figure(value, rounded_confidence(figure.confidence))
-
-
-def rounded_confidence(confidence: float) -> float:
-    """Round down, so that nothing becomes trusted by rounding."""
-    return int(100 * confidence + 1e-6) / 100
 
 
 def _known(series: Series) -> Series:

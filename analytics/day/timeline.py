@@ -84,6 +84,17 @@ def during(t: FloatArray, spans: Iterable[Span]) -> BoolArray:
     return paint(edges[:, 0], edges[:, 1], len(t))
 
 
+def joined(spans: Iterable[Span], within_s: float) -> list[Span]:
+    """Join spans that lie no further apart than this, whatever their labels."""
+    whole: list[Span] = []
+    for span in sorted((s for s in spans if s.end > s.start), key=lambda s: s.start):
+        if whole and span.start - whole[-1].end <= within_s:
+            whole[-1] = replace(whole[-1], end=max(span.end, whole[-1].end))
+        else:
+            whole.append(span)
+    return whole
+
+
 def rejoined(spans: Iterable[Span]) -> list[Span]:
     """Mend spans that were cut at the edge of a block or a minute."""
     whole: list[Span] = []

@@ -21,11 +21,6 @@ def second_of(t: FloatArray, count: int) -> IntArray:
     return np.clip(t.astype(np.intp), 0, count - 1)
 
 
-def per_second(t: FloatArray, values: FloatArray, count: int) -> FloatArray:
-    """Sum the values of events into the seconds in which they fall."""
-    return np.bincount(second_of(t, count), values, count).astype(np.float64)
-
-
 def moving_sum(values: FloatArray | BoolArray, width: int) -> FloatArray:
     """Sum over `width` seconds centred on each second, along the last axis."""
     floats = values if values.dtype.kind == "f" else values.astype(np.float64)

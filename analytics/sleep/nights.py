@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import binary_dilation
 
+from analytics.day.timeline import joined
 from analytics.series import Series, Span
 from analytics.sleep.bed import MAX_BREAK, MIN_SLEEP, NIGHT, RESTLESS_SHARE, find_beds
 from analytics.sleep.epochs import EPOCH_S
@@ -67,7 +68,7 @@ def find_sleep(
     def evidence(start: float, end: float) -> Evidence:
         return Evidence.gather(start, end, movement, heart_rate, worn, activities)
 
-    beds = [Span(bed.start, bed.end, "stated") for bed in _joined(in_bed, 0.0)]
+    beds = [Span(bed.start, bed.end, "stated") for bed in joined(in_bed, 0.0)]
     if len(movement):
         day = evidence(float(movement.t.min()), float(movement.t.max()) + 1)
         beds += [
@@ -79,25 +80,15 @@ def find_sleep(
     return [_describe(bed, evidence(bed.start, bed.end), awake) for bed in parts]
 
 
-def _joined(spans: Sequence[Span], within_s: float) -> list[Span]:
-    joined: list[Span] = []
-    for span in sorted((s for s in spans if s.end > s.start), key=lambda s: s.start):
-        if joined and span.start - joined[-1].end <= within_s:
-            joined[-1] = replace(joined[-1], end=max(span.end, joined[-1].end))
-        else:
-            joined.append(span)
-    return joined
-
-
 def _cut(bed: Span, awake: Sequence[Span]) -> list[Span]:
     parts, start = [], bed.start
-    for span in _joined(awake, 0.0):
+    for span in joined(awake, 0.0):
         parts.append(replace(bed, start=start, end=min(span.start, bed.end)))
         start = max(start, span.end)
     parts.append(replace(bed, start=start))
     shortest_s = 0.0 if bed.label == "stated" else MIN_SLEEP * EPOCH_S
     parts = [part for part in parts if part.end - part.start >= shortest_s]
-    return _joined(parts, MAX_BREAK * EPOCH_S)
+    return joined(parts, MAX_BREAK * EPOCH_S)
 
 
 def _describe(bed: Span, seen: Evidence, awake: Sequence[Span]) -> Sleep:
@@ -129,7 +120,7 @@ def _describe(bed: Span, seen: Evidence, awake: Sequence[Span]) -> Sleep:
 def _figures(bed: Span, stages: list[Span], confidence: float, stage_confidence: float) -> Sleep:
     in_bed_s = bed.end - bed.start
     # With nothing sampled, the wearer's word that they slept is all there is.
-    asleep = _joined([s for s in stages if s.label != "wake"], 0.0) if stages else [bed]
+    asleep = joined([s for s in stages if s.label != "wake"], 0.0) if stages else [bed]
     asleep_s = sum((span.end - span.start for span in asleep), 0.0)
     return Sleep(
         start=bed.start,

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from benchmarks.rig.processes import Service, free_port, listens, wait_for
 from benchmarks.rig.servers import Postgres, Redis
 
 SIZES = ("postgresql", "embedded")
+UNTHROTTLED = {"PULSEWELL_ACCOUNT_REQUESTS": "0", "PULSEWELL_DEVICE_REQUESTS": "0"}
 # Many accounts at once, and with no password: hashing each would take a second.
 ADD_PEOPLE = """
 import json, sys
@@ -39,6 +41,7 @@ class Deployment:
         self.url = f"http://127.0.0.1:{self.port}"
         self.services: dict[str, Service] = {}
         self._stack = stack
+        (folder / "log").touch()
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("PULSEWELL_")}
         inherited.pop("PYTHONDONTWRITEBYTECODE", None)
         self.environment = inherited | {
@@ -94,6 +97,11 @@ class Deployment:
             found[next((names[word] for word in words if word in names), "broker")] = child
         return found
 
+    def pause_workers(self) -> None:
+        for role, first in self.roles().items():
+            if role.startswith("worker"):
+                processes.send(processes.family(first), signal.SIGSTOP)
+
     def cpu_seconds(self) -> dict[str, float]:
         return {name: processes.cpu_seconds(first) for name, first in self.roles().items()}
 
@@ -122,5 +130,9 @@ def deployed(
     with tempfile.TemporaryDirectory(prefix="pulsewell-") as folder, ExitStack() as stack:
         deployment = Deployment(Path(folder), size, stack)
         deployment.environment |= settings
-        deployment.start(workers, concurrency)
-        yield deployment
+        try:
+            deployment.start(workers, concurrency)
+            yield deployment
+        except Exception as error:
+            error.add_note(f"The end of its log:\n{deployment.log[-4000:]}")
+            raise

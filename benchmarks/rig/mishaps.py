@@ -70,11 +70,15 @@ def _empty_the_broker(deployment: Deployment) -> None:
 
 def _restart_the_broker(deployment: Deployment) -> None:
     """While it is down, syncs must go on being stored."""
-    _once_syncs_arrive(deployment)
+    children = _role(deployment, "worker 0")[1:]
+    processes.send(children, signal.SIGSTOP)  # so that the worker holds hints as the broker dies
+    for _ in range(6):
+        _once_syncs_arrive(deployment)
     supervisor = [deployment.services["serve"].process] if deployment.is_embedded else []
     broker = _role(deployment, "broker")
     processes.send(supervisor, signal.SIGSTOP)
     processes.kill(broker)
+    processes.send(children, signal.SIGCONT)
     before = deployment.query("SELECT max(id) FROM devices_epoch")
     processes.wait_for(
         lambda: deployment.query("SELECT max(id) FROM devices_epoch") != before,

@@ -22,6 +22,8 @@ SENSORS = ("ppg", "heart_rate", "accel", "gyro", "pressure", "skin_temp")
 SAME_RATE = 0.05
 ONE_AT_A_TIME = "Give one recording at a time, or choose its files with --only PATTERN."
 
+LATEST_S = 1e10  # the year 2286, where the wire's times end
+
 
 class Rank(IntEnum):
     """Kinds of acceleration, the best first."""
@@ -48,6 +50,8 @@ def assemble(reading: Reading, name: str, *, settled: bool) -> Source:
     options = reading.options
     origin = round(min(float(track.spans[0, 0]) for s in signals for track in s.tracks), 6)
     start = origin if used[0].dated else None
+    if options.start is None and start is not None and start > LATEST_S:
+        raise ReadError(f"{name}: its dates lie centuries ahead. Give the true start with --start.")
     if start is not None and options.start is not None and abs(options.start - start) > 1:
         reading.notes.append("--start replaces the start that the file gives.")
     placements = {reading.placements.get(track.file, "unknown") for track in used} - {"unknown"}

@@ -109,7 +109,7 @@ def layout_of(member: Member, head: bytes, separator: str | None = None) -> Layo
     rows = [row for _, row in numbered]
     first = _first_values(rows)
     if first is None:
-        reason = "it has no rows of numbers" if rows else "it is empty"
+        reason = "it has no rows of numbers" if rows or head.strip() else "it is empty"
         raise NoSignalError(member.name, reason, "docs/formats.md lists what can be read.")
     widths = sorted(len(row) for row in rows[first:])
     width = widths[len(widths) * 9 // 10]

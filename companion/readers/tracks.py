@@ -160,7 +160,7 @@ class TimedTrack(Track):
             stretches = [np.unique(np.concatenate(stretches))] if self._tiny() else stretches
         pace = pace_of(stretches)
         if pace is None and sum(block.rows for block in self.blocks) > STRAY_ROWS:
-            raise ReadError(f"{self.file}: every row has the same time. {BY_COUNT}")
+            raise ReadError(f"{self.file}: its rows share one time, or lie hours apart. {BY_COUNT}")
         self.pace = pace or Pace(1.0, 1.0)
         self.hz = self.pace.hz
         rows = sum(block.rows for block in self.blocks)

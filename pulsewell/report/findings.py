@@ -8,9 +8,9 @@ import analytics
 from analytics import Span, Wearer
 from analytics.day.episode_figures import WORKOUT_FIGURES, sleep_figures, workout_figures
 from analytics.day.episodes import sleeps_in, workouts_in
-from analytics.day.summary import rounded_confidence, summarize
+from analytics.day.summary import summarize
 from analytics.day.timeline import Timeline, join
-from analytics.series import UNKNOWN, Figure
+from analytics.series import UNKNOWN, Figure, rounded_confidence
 from companion.readers import Source
 
 BLOCK_S = 3600

@@ -6,6 +6,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.live.harness import Installation, own_database
 
+METRICS_TOKEN = "for the tests, and long enough"
 QUIET_CHROMIUM = [
     "--disable-background-networking", "--disable-component-update", "--disable-gpu",
     "--disable-quic", "--disable-sync", "--no-first-run",
@@ -17,7 +18,9 @@ def server(tmp_path_factory):
     """One running server for all the tests that leave its processes alone."""
     with (
         own_database() as url,
-        Installation(tmp_path_factory.mktemp("live"), url).serving() as live,
+        Installation(
+            tmp_path_factory.mktemp("live"), url, PULSEWELL_METRICS_TOKEN=METRICS_TOKEN
+        ).serving() as live,
     ):
         yield live
 

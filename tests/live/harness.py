@@ -13,7 +13,7 @@ import psutil
 import psycopg
 import redis
 
-from benchmarks.rig.processes import PATIENCE_S, free_port, wait_for
+from benchmarks.rig.processes import PATIENCE_S, free_port, listens, wait_for
 
 
 @contextmanager
@@ -71,12 +71,15 @@ class Installation:
             options = self._options([command, "--port", self.port])
             self.process = subprocess.Popen(**options, stdout=log, stderr=log)
         try:
-            wait_for(lambda: "Ctrl-C" in self.log or self.process.poll() is not None, "the server")
+            wait_for(lambda: self._is_up(command) or self.process.poll() is not None, "the server")
             assert self.process.poll() is None, self.log
             yield self
         finally:
-            self.process.send_signal(signal.SIGINT)
+            self.process.send_signal(signal.SIGTERM if command == "web" else signal.SIGINT)
             self.process.wait(PATIENCE_S)
+
+    def _is_up(self, command):
+        return listens(self.port) if command == "web" else "Ctrl-C" in self.log
 
     def descendants(self):
         return psutil.Process(self.process.pid).children(recursive=True)

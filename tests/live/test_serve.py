@@ -74,6 +74,10 @@ def test_one_setting_makes_it_work_behind_a_proxy_even_in_a_deep_folder(tmp_path
         assert answer.status_code == 302
         assert re.search(r"sessionid=.*Secure", json.dumps(answer.headers.get_list("set-cookie")))
         assert client.get("/static/dashboard/base.css").status_code == 200
+        plain = client.get("/accounts/login/", headers={"X-Forwarded-Proto": "http"})
+        assert plain.headers["Location"] == "https://pulse.example.org/accounts/login/"
+        del client.headers["X-Forwarded-Proto"]  # a proxy that says nothing must cause no loop
+        assert client.get("/accounts/login/").status_code == 200
 
 
 def test_a_taken_port_is_explained(server, tmp_path):

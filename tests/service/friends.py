@@ -1,30 +1,19 @@
 """Shortcuts for the tests of friends."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 
 import pytest
-from django.utils import timezone
 
 from accounts.friends import ties
-from tests.service.harness import Account
+from tests.service.harness import Account, unix
 from trackers.metrics.models import Day
 
 TODAY = date(2026, 3, 10)
 
 
-class Clock:
-    def __init__(self):
-        self.now = datetime.fromisoformat(f"{TODAY}T15:00Z")
-
-    def advance(self, **by):
-        self.now += timedelta(**by)
-
-
 @pytest.fixture(autouse=True)
-def clock(monkeypatch):
-    stopped = Clock()
-    monkeypatch.setattr(timezone, "now", lambda: stopped.now)
-    return stopped
+def afternoon(clock):
+    clock.set(unix(f"{TODAY}T15:00"))
 
 
 @pytest.fixture

@@ -1,12 +1,12 @@
 """People and trackers that use the real API, in one process."""
 
+import time
 from collections import deque, namedtuple
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cache, cached_property
 
 import numpy as np
 from django.test import Client
-from django.utils import timezone
 from rest_framework.test import APIClient
 
 from accounts.models import PersonalToken, User
@@ -94,11 +94,18 @@ class Clock:
         self.traveller, self.workers = traveller, workers
 
     def set(self, unix_s):
-        self.traveller.move_to(unix_s, tick=False)
+        self.traveller.move_to(float(unix_s), tick=False)
+
+    @property
+    def now(self):
+        return time.time()
+
+    def advance(self, **by):
+        self.set(self.now + timedelta(**by).total_seconds())
 
     def wait(self, seconds):
         """Move on, then sweep and let the workers run."""
-        self.set(timezone.now().timestamp() + seconds)
+        self.advance(seconds=seconds)
         tasks.sweep()
         self.workers.drain()
 

@@ -3,19 +3,8 @@
 import numpy as np
 
 from companion.obeying import ObeyingTracker
-from tests.service.harness import NOON
 from trackers import wire
 from trackers.metrics.models import Day
-
-
-class Clock:
-    """Stands in for `time.time`."""
-
-    def __init__(self, now=NOON):
-        self.now = now
-
-    def __call__(self):
-        return float(self.now)
 
 
 class Rig:
@@ -27,7 +16,7 @@ class Rig:
         self.tracker = ObeyingTracker.living(bouts, clock.now + clock_error_s, self.sync, **options)
 
     def sync(self, batch):
-        self.clock.now = batch.sent_at - self.clock_error_s
+        self.clock.set(batch.sent_at - self.clock_error_s)
         if not self.reachable:
             return None
         response = self.watch.post(wire.batch_document(batch), wire.CBOR)

@@ -1,19 +1,16 @@
-import time
-
 import pytest
 
 from companion.obeying import GREEN_ONLY
 from companion.simulator import Bout
 from tests.service.harness import unix
-from tests.service.sensing_rig import Clock, Rig
+from tests.service.sensing_rig import Rig
 
 SEVEN = unix("2026-03-10T07:00")  # a Tuesday
 
 
-@pytest.fixture
-def clock(monkeypatch):
-    monkeypatch.setattr(time, "time", Clock(SEVEN - 3600))
-    return time.time
+@pytest.fixture(autouse=True)
+def _start(clock):
+    clock.set(SEVEN - 3600)
 
 
 def set_alarm(account, **details):
@@ -25,7 +22,7 @@ def rings(account, **batch):
 
 
 def test_it_waits_out_deep_sleep_and_rings_in_the_light_sleep_that_follows(alice, clock):
-    clock.now = SEVEN - 80 * 60
+    clock.set(SEVEN - 80 * 60)
     set_alarm(alice, window_minutes=17)
     night = [("light", 22), ("deep", 35), ("light", 7)]  # the last from 06:45
     bouts = [Bout("desk", 480), *(Bout("sleep", 60 * n, stage=stage) for stage, n in night)]
@@ -37,7 +34,7 @@ def test_it_waits_out_deep_sleep_and_rings_in_the_light_sleep_that_follows(alice
 
 
 def test_it_rings_at_the_end_of_its_window_with_no_server(alice, clock):
-    clock.now = SEVEN - 900
+    clock.set(SEVEN - 900)
     set_alarm(alice, window_minutes=10)
     rig = Rig(alice, clock, [Bout("sleep", 1020, stage="light")], clock_error_s=-500)
     rig.ask()
@@ -47,7 +44,7 @@ def test_it_rings_at_the_end_of_its_window_with_no_server(alice, clock):
 
 
 def test_a_tracker_on_the_bedside_table_does_not_ring_early(alice, clock):
-    clock.now = SEVEN - 120
+    clock.set(SEVEN - 120)
     set_alarm(alice, window_minutes=5)
     rig = Rig(alice, clock, [Bout("off_wrist", 125)])
     rig.run()
@@ -55,7 +52,7 @@ def test_a_tracker_on_the_bedside_table_does_not_ring_early(alice, clock):
 
 
 def test_weekdays_and_times_are_those_of_the_zone_that_the_device_is_in(alice, clock):
-    clock.now = unix("2026-03-27T12:00")  # Berlin's clocks go forward on Sunday the 29th
+    clock.set(unix("2026-03-27T12:00"))  # Berlin's clocks go forward on Sunday the 29th
     set_alarm(alice, weekdays=[7, 6], window_minutes=20)
     saturday, sunday = unix("2026-03-28T06:00"), unix("2026-03-29T05:00")
     assert rings(alice, timezone="Europe/Berlin") == [

@@ -1,17 +1,14 @@
-import time
-
 import pytest
 
 from companion.obeying import Wrist
 from companion.simulator import Bout
-from tests.service.harness import unix
-from tests.service.sensing_rig import Clock, Rig
+from tests.service.harness import NOON, unix
+from tests.service.sensing_rig import Rig
 
 
-@pytest.fixture
-def clock(monkeypatch):
-    monkeypatch.setattr(time, "time", Clock())
-    return time.time
+@pytest.fixture(autouse=True)
+def _start(clock):
+    clock.set(NOON)
 
 
 def begin(account):
@@ -70,7 +67,7 @@ def test_the_plot_grows_while_the_test_runs(alice, clock):
 def test_a_test_ends_when_replaced_or_when_the_tracker_stays_silent(alice, clock):
     first, second = begin(alice), begin(alice)
     assert alice.get(first)["state"] == "cancelled"
-    clock.now += 3600
+    clock.advance(hours=1)
     assert alice.get(second)["state"] == "expired"
     assert "fit_test" not in alice.watch.send([])["directives"]
 

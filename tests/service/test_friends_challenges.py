@@ -4,7 +4,7 @@ from django.apps import apps
 from tests.service import friends
 from tests.service.friends import attempt, befriend, contest, deactivate, record, table, terms
 
-carol, clock = friends.carol, friends.clock
+carol, afternoon = friends.carol, friends.afternoon
 
 
 @pytest.fixture

@@ -1,5 +1,3 @@
-from datetime import timedelta
-
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -8,8 +6,9 @@ from accounts.models import Profile
 from tests.service import friends
 from tests.service.friends import attempt, befriend, contest, record, table
 from tests.service.harness import Account
+from trackers.devices.models import moment
 
-carol, clock = friends.carol, friends.clock
+carol, afternoon = friends.carol, friends.afternoon
 
 
 def board(account, **query):
@@ -41,7 +40,7 @@ def test_each_person_has_their_own_seven_days(alice, bob):
 def test_a_travellers_week_ends_on_the_day_that_their_tracker_is_in(alice, clock):
     record(alice, 6, trusted_steps=1)
     abroad = record(alice, -1, trusted_steps=100)
-    abroad.start, abroad.end = clock.now - timedelta(hours=4), clock.now + timedelta(hours=20)
+    abroad.start, abroad.end = moment(clock.now - 4 * 3600), moment(clock.now + 20 * 3600)
     abroad.save()
     assert board(alice) == [(1, "alice", 100)]
 

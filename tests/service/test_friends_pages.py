@@ -9,7 +9,7 @@ from tests.service import friends
 from tests.service.friends import befriend, contest, names, record, terms
 from tests.service.harness import Account
 
-carol, clock = friends.carol, friends.clock
+carol, afternoon = friends.carol, friends.afternoon
 import_module("trackers.dashboard.urls")  # registers the converter of dates
 ROUTES = import_module("trackers.dashboard.friends_urls").urlpatterns
 MARKUP = '"><img src=x>'

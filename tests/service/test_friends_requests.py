@@ -7,7 +7,7 @@ from tests.service import friends
 from tests.service.friends import attempt, befriend, deactivate, names
 from tests.service.harness import Account
 
-carol, clock = friends.carol, friends.clock
+carol, afternoon = friends.carol, friends.afternoon
 SENT, RECEIVED = "friend-requests/sent", "friend-requests/received"
 
 

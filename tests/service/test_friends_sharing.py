@@ -1,5 +1,3 @@
-from datetime import UTC, datetime, timedelta
-
 import pytest
 
 from analytics.day.summary import FIGURES
@@ -8,7 +6,7 @@ from tests.service import friends
 from tests.service.friends import attempt, befriend, record, table
 from tests.service.harness import DATE, simulated, unix
 
-carol, clock = friends.carol, friends.clock
+carol, afternoon = friends.carol, friends.afternoon
 ACTIVITY = {
     "steps", "distance_m", "floors", "floors_down", "climb_m", "descent_m", "stair_steps",
     "active_minutes", "activity_points",
@@ -75,10 +73,9 @@ def test_removing_a_friend_ends_access_both_ways(alice, bob, day):
     assert table(alice.get("leaderboard")["results"]) == [(None, "alice", None)]
 
 
-def test_a_synced_walk_reaches_a_friends_leaderboard(alice, bob, clock):
+def test_a_synced_walk_reaches_a_friends_leaderboard(alice, bob):
     befriend(alice, bob)
-    clock.now = datetime.now(UTC) + timedelta(hours=1)  # a new job's lease is set by the real clock
-    yesterday_noon = unix(f"{clock.now.date()}T12:00") - 86400
+    yesterday_noon = unix(f"{friends.TODAY}T12:00") - 86400
     bob.watch.sync(simulated(Bout("walk", 180, cadence=110)), yesterday_noon)
     first = alice.get("leaderboard")["results"][0]
     assert first["person"]["name"] == "bob"

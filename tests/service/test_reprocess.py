@@ -48,7 +48,7 @@ def test_broken_off_it_carries_on_where_it_was(alice, clock, monkeypatch):
     monkeypatch.setattr(block_task, "analyze", interrupt_the_third)
     assert reprocess().exit_code == 1
     alice.workers.hints.clear()
-    clock.set(Block.objects.latest("leased_until").leased_until)
+    clock.set(Block.objects.latest("leased_until").leased_until.timestamp() + 1)
     assert "reprocessed: 2" in reprocess().stdout
     assert (len(calls), alice.value("steps")) == (5, pytest.approx(600, abs=24))
 

@@ -1,6 +1,5 @@
 """Each loop between the server and a tracker that obeys, closed over the API."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -12,16 +11,15 @@ from analytics.day.timeline import Timeline
 from companion.obeying import GREEN_ONLY, Wrist
 from companion.simulator import Bout, simulate
 from tests.service.harness import NOON, simulated
-from tests.service.sensing_rig import Clock, Rig, lit
+from tests.service.sensing_rig import Rig, lit
 
 TARGET = 65_535 / 2
 ORDINARY = {"ppg_green", "ppg_red", "ppg_ir"}
 
 
-@pytest.fixture
-def clock(monkeypatch):
-    monkeypatch.setattr(time, "time", Clock())
-    return time.time
+@pytest.fixture(autouse=True)
+def _start(clock):
+    clock.set(NOON)
 
 
 # Too much light saturates the sensor. Too little only adds noise, and most of the pulse survives.

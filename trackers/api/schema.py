@@ -1,7 +1,8 @@
-"""The OpenAPI schema's account of errors."""
+"""The OpenAPI schema's account of errors, and of local times."""
 
 from typing import Any
 
+from drf_spectacular.extensions import OpenApiSerializerFieldExtension
 from drf_spectacular.openapi import AutoSchema
 from rest_framework import serializers
 
@@ -23,6 +24,18 @@ class ProblemSerializer(serializers.Serializer[Any]):
 
     def get_fields(self) -> dict[str, Any]:
         return super().get_fields() | {"errors": FieldErrorSerializer(many=True, required=False)}
+
+
+class LocalTime(OpenApiSerializerFieldExtension):  # type: ignore[no-untyped-call]
+    """OpenAPI's own "time" has an offset, but these are times on the wearer's clock."""
+
+    target_class = serializers.TimeField
+
+    def map_serializer_field(self, auto_schema: AutoSchema, direction: Any) -> dict[str, Any]:
+        return {
+            "type": "string",
+            "pattern": r"^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$",
+        }
 
 
 class Schema(AutoSchema):

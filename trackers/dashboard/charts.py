@@ -9,7 +9,7 @@ import numpy as np
 from accounts.models import Profile
 from analytics import Series, Span
 from analytics.day.buckets import bucketed
-from analytics.day.timeline import TICK_S, Timeline, cut, without
+from analytics.day.timeline import TICK_S, Timeline, cut, joined, without
 from analytics.result import QUALITY_CAUSES
 from analytics.series import TRUSTED
 from trackers.dashboard.catalogue import BPM, CAUSES, PERCENT
@@ -54,7 +54,7 @@ def rows(
     found = []
     for name in VIEWS[view]:
         if name == "activity":
-            spans = without(seen.activities, _joined(in_bed, 1)) + _joined(in_bed, 1)
+            spans = without(seen.activities, joined(in_bed, 1)) + joined(in_bed, 1)
             found.append(_lanes(name, "Activity", ACTIVITY_LANES, spans))
         elif name == "stages":
             found.append(_lanes(name, "Stages", STAGE_LANES, cut(stages, start, end)))
@@ -134,20 +134,11 @@ def _wear(worn: Series) -> list[Span]:
     return _stretches(worn, worn.value == 1, "worn") + _stretches(worn, worn.value == 0, "off")
 
 
-def _joined(spans: Sequence[Span], within_s: float) -> list[Span]:
-    whole: list[Span] = []
-    for span in spans:
-        if whole and span.start - whole[-1].end <= within_s:
-            span = Span(whole.pop().start, span.end, span.label)
-        whole.append(span)
-    return whole
-
-
 def doubts(seen: Timeline) -> list[dict[str, Any]]:
     """List the longest stretches in which the sensor was on but the pulse was not trusted."""
     causes = seen["quality_cause"]
     poor = (causes.value > 0) & (causes.value != QUALITY_CAUSES.index("gap"))
-    spans = _joined(_stretches(causes, poor, "doubt"), SHORTEST_DOUBT_S / 2)
+    spans = joined(_stretches(causes, poor, "doubt"), SHORTEST_DOUBT_S / 2)
     longest = sorted(spans, key=lambda span: span.start - span.end)[:MOST_DOUBTS]
     found = []
     for span in sorted(longest, key=lambda span: span.start):

@@ -42,7 +42,7 @@ def page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
 
 def action(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
     """A `page` that changes something at the press of a button."""
-    return require_POST(page(view))
+    return page(require_POST(view))
 
 
 def own(model: type[_Row], user: User, **lookup: Any) -> _Row:

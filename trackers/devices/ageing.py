@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from accounts import ownership
 from trackers import wire
-from trackers.devices import blocks, bundles, quota
+from trackers.devices import blocks, bundle_format, bundles, quota
 from trackers.devices.models import BLOCK_S, DAY_S, Bundle, Device, Epoch, moment
 
 NEVER = -1e18  # a Unix time before any
@@ -106,7 +106,7 @@ def _is_sound(row: Epoch) -> bool:
 
 
 def _move(device: Device, rows: list[Epoch]) -> int:
-    content = bundles.encode(map(bundles.entry, rows))
+    content = bundle_format.encode(map(bundles.entry, rows))
     stamps = [row.start - row.clock_offset_s for row in rows]
     name = f"{moment(rows[0].start):%Y-%m-%d}-{uuid.uuid4().hex}.cbor.zst"
     # The row comes first, as unused, so that a crash leaves no file that nothing knows of.
@@ -122,7 +122,7 @@ def _move(device: Device, rows: list[Epoch]) -> int:
         discard_at=timezone.now() + GRACE,
     )
     bundles.put(bundle.name, content)
-    stored = bundles.decode(bundles.fetch(bundle.name, bundle.sha256))
+    stored = bundle_format.decode(bundles.fetch(bundle.name, bundle.sha256))
     with transaction.atomic():
         ownership.lock(device.user_id)
         same = _movable(timedelta()).filter(pk__in=[row.pk for row in rows])

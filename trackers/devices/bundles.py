@@ -1,33 +1,18 @@
-"""Files of old epochs in Django's storage, and how to read them back.
-
-A file is one CBOR map in a zstd frame: `format`, the `columns`, and a list of them for each epoch.
-The column `data` has what the zstd frame in the epoch's row held. A file is never changed.
-"""
+"""Files of old epochs in Django's storage, which are never changed, and how to read them back."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import Any
 
-import cbor2
-import zstandard
 from django.core.files.base import ContentFile
 from django.core.files.storage import Storage, storages
 from django.db.models import QuerySet
 
+from trackers.devices.bundle_format import COLUMNS, Entry, decode
 from trackers.devices.models import Bundle, Device, Epoch, moment
 from trackers.errors import LostError, NotNowError
 from trackers.wire.compression import frame, unframe
-
-FORMAT = 1
-COLUMNS = (
-    "key", "digest", "start", "end", "clock_offset_s", "timezone", "left_out", "received_at",
-    "data",
-)  # fmt: skip
-
-
-Entry = dict[str, Any]
 
 
 @contextmanager
@@ -43,19 +28,6 @@ def storage() -> Iterator[Storage]:
 
 def entry(row: Epoch) -> Entry:
     return {name: getattr(row, name) for name in COLUMNS} | {"data": unframe(bytes(row.data))}
-
-
-def encode(entries: Iterable[Entry]) -> bytes:
-    listed = [[each[name] for name in COLUMNS] for each in entries]
-    document = {"format": FORMAT, "columns": COLUMNS, "epochs": listed}
-    return zstandard.compress(cbor2.dumps(document), 9)
-
-
-def decode(content: bytes) -> list[Entry]:
-    document = cbor2.loads(zstandard.decompress(content))
-    if document["format"] != FORMAT:
-        raise ValueError(f"This file has format {document['format']}, from a newer Pulsewell.")
-    return [dict(zip(document["columns"], row, strict=True)) for row in document["epochs"]]
 
 
 def checksum(content: bytes) -> str:

@@ -9,10 +9,10 @@ from analytics import workouts
 from analytics.assessments.day import Assessed, assess
 from analytics.day.episode_figures import sleep_figures, workout_figures
 from analytics.day.episodes import sleeps_in, workouts_in
-from analytics.day.summary import rounded_confidence, summarize
+from analytics.day.summary import summarize
 from analytics.day.timeline import Timeline, join
 from analytics.result import ALGORITHM_VERSION
-from analytics.series import Figure
+from analytics.series import Figure, rounded_confidence
 from analytics.sleep import nights
 from analytics.wearer import Wearer
 from trackers import jobs

@@ -9,7 +9,6 @@ from django.utils.timezone import now as right_now
 from accounts.ownership import OwnedQuerySet
 from analytics import Span
 from analytics.assessments.finding import KINDS, Finding
-from analytics.day.summary import FIGURES
 from analytics.result import CORRECTION_LABELS, EPISODE_LABELS
 from analytics.series import UNKNOWN, Figure
 from trackers.devices.models import Block, Device
@@ -66,9 +65,6 @@ class Day(Job):
 
     def figure(self, name: str) -> Figure:
         return Figure(**self.figures[name]) if name in self.figures else UNKNOWN
-
-    def all_figures(self) -> dict[str, Figure]:
-        return {name: self.figure(name) for name in FIGURES}
 
 
 class Episode(models.Model):

@@ -6,16 +6,15 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from accounts.friends import access, asking, ties
 from accounts.friends.models import Sharing
-from accounts.models import Profile
-from accounts.ownership import person
+from accounts.models import Profile, User
 from trackers.api.fields import YEARS
+from trackers.dashboard.pages import page
 from trackers.dashboard.tiles import Tile, tiles
 from trackers.dashboard.units import Unit
 from trackers.social import challenges, ranking
@@ -47,10 +46,10 @@ def board(
     }
 
 
-@login_required
+@page
 @require_safe
-def leaderboard_page(request: HttpRequest) -> HttpResponse:
-    user, asked = person(request), request.GET.get("metric", "")
+def leaderboard_page(request: HttpRequest, user: User) -> HttpResponse:
+    asked = request.GET.get("metric", "")
     metric = Metric(asked) if asked in Metric.values else Metric.STEPS
     everyone = lines = ranking.leaderboard(user, metric)
     if "all" not in request.GET:
@@ -74,10 +73,9 @@ def _tiles(day: SharedDay, reader: Profile) -> list[Tile]:
     return [replace(each, why="") for each in tiles(shown, day.figure, reader)]
 
 
-@login_required
+@page
 @require_safe
-def friend_page(request: HttpRequest, pk: int, day: date | None = None) -> HttpResponse:
-    user = person(request)
+def friend_page(request: HttpRequest, user: User, pk: int, day: date | None = None) -> HttpResponse:
     friendship = ties.counterpart(access.friendships(user), pk)
     # A friend's date hints at where they are, so one who shares nothing does not give it.
     today = ranking.today_of(friendship.other if access.categories(friendship) else user)
@@ -101,10 +99,9 @@ class SharingForm(forms.ModelForm[Sharing]):
         fields = access.CATEGORIES
 
 
-@login_required
+@page
 @require_form_methods
-def sharing_page(request: HttpRequest) -> HttpResponse:
-    user = person(request)
+def sharing_page(request: HttpRequest, user: User) -> HttpResponse:
     form = SharingForm(posted(request), instance=access.sharing_of(user))
     if form.is_valid():
         access.change_sharing(user=user, **form.cleaned_data)

@@ -6,16 +6,16 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_safe
 
 from accounts.friends import access
 from accounts.models import User
 from accounts.ownership import person
+from trackers.dashboard.pages import action, page
 from trackers.dashboard.views.friends import board, posted, require_form_methods
 from trackers.dashboard.views.friends_people import reporting
 from trackers.social import challenges
@@ -49,18 +49,17 @@ class ChallengeForm(forms.ModelForm[Challenge]):
         invitees.choices = self.friends
 
 
-@login_required
+@page
 @require_safe
-def challenges_page(request: HttpRequest) -> HttpResponse:
-    pages = Paginator(challenges.entries(person(request)), PER_PAGE)
+def challenges_page(request: HttpRequest, user: User) -> HttpResponse:
+    pages = Paginator(challenges.entries(user), PER_PAGE)
     context = {"entries": pages.get_page(request.GET.get("page"))}
     return render(request, "dashboard/friends/challenges.html", context)
 
 
-@login_required
+@page
 @require_form_methods
-def new_challenge_page(request: HttpRequest) -> HttpResponse:
-    user = person(request)
+def new_challenge_page(request: HttpRequest, user: User) -> HttpResponse:
     form = ChallengeForm(posted(request), user)
     if form.is_valid():
         try:
@@ -73,10 +72,9 @@ def new_challenge_page(request: HttpRequest) -> HttpResponse:
     return render(request, "dashboard/friends/new_challenge.html", {"form": form})
 
 
-@login_required
+@page
 @require_safe
-def challenge_page(request: HttpRequest, pk: int) -> HttpResponse:
-    user = person(request)
+def challenge_page(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     entry = challenges.entry_in(pk, user=user)
     challenge, results = entry.challenge, challenges.results(entry)
     context = board(results.standings, Metric(challenge.metric), challenge.target) | {
@@ -89,10 +87,8 @@ def challenge_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "dashboard/friends/challenge.html", context)
 
 
-@login_required
-@require_POST
-def join(request: HttpRequest, pk: int) -> HttpResponse:
-    user = person(request)
+@action
+def join(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     with reporting(request):
         challenges.join(user=user, challenge=challenges.entry_in(pk, user=user).challenge)
         return redirect("challenge", pk)
@@ -109,19 +105,16 @@ def _step_out(
     return redirect("challenges")
 
 
-@login_required
-@require_POST
-def decline(request: HttpRequest, pk: int) -> HttpResponse:
+@action
+def decline(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     return _step_out(request, pk, challenges.decline, "You declined the challenge.")
 
 
-@login_required
-@require_POST
-def leave(request: HttpRequest, pk: int) -> HttpResponse:
+@action
+def leave(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     return _step_out(request, pk, challenges.leave, "You have left the challenge.")
 
 
-@login_required
-@require_POST
-def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+@action
+def cancel(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     return _step_out(request, pk, challenges.cancel, "The challenge is cancelled.")

@@ -6,15 +6,15 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_POST
 
 from accounts.friends import access, asking, invites, ties
+from accounts.models import User
 from accounts.ownership import person
+from trackers.dashboard.pages import action, page
 from trackers.dashboard.views.friends import posted, require_form_methods
 from trackers.social.links import invite_url
 
@@ -53,10 +53,10 @@ def _people(request: HttpRequest, form: NameForm, **more: Any) -> HttpResponse:
     return render(request, "dashboard/friends/people.html", context | more)
 
 
-@login_required
+@page
 @require_form_methods
-def people_page(request: HttpRequest) -> HttpResponse:
-    user, form = person(request), NameForm(posted(request))
+def people_page(request: HttpRequest, user: User) -> HttpResponse:
+    form = NameForm(posted(request))
     if form.is_valid():
         try:
             other = ties.named(form.cleaned_data["name"], asker=user)
@@ -70,10 +70,8 @@ def people_page(request: HttpRequest) -> HttpResponse:
     return _people(request, form)
 
 
-@login_required
-@require_POST
-def accept(request: HttpRequest, pk: int) -> HttpResponse:
-    user = person(request)
+@action
+def accept(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     with reporting(request):
         other = ties.counterpart(asking.received(user), pk, side="user").user
         asking.accept(user=user, other=other)
@@ -81,10 +79,8 @@ def accept(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("friends")
 
 
-@login_required
-@require_POST
-def decline(request: HttpRequest, pk: int) -> HttpResponse:
-    user = person(request)
+@action
+def decline(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     with reporting(request):
         other = ties.counterpart(asking.received(user), pk, side="user").user
         asking.decline(user=user, other=other)
@@ -92,10 +88,8 @@ def decline(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("people")
 
 
-@login_required
-@require_POST
-def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
-    user = person(request)
+@action
+def withdraw(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     with reporting(request):
         other = ties.counterpart(asking.sent(user), pk).other
         asking.withdraw(user=user, other=other)
@@ -103,10 +97,8 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("people")
 
 
-@login_required
-@require_POST
-def remove(request: HttpRequest, pk: int) -> HttpResponse:
-    user = person(request)
+@action
+def remove(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     with reporting(request):
         other = ties.counterpart(access.friendships(user), pk).other
         ties.remove(user=user, other=other)
@@ -114,10 +106,9 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("people")
 
 
-@login_required
-@require_POST
-def block(request: HttpRequest) -> HttpResponse:
-    user, form = person(request), NameForm(request.POST)
+@action
+def block(request: HttpRequest, user: User) -> HttpResponse:
+    form = NameForm(request.POST)
     with reporting(request):
         if not form.is_valid():
             raise ValidationError("Give the user name of the person to block.")
@@ -127,10 +118,8 @@ def block(request: HttpRequest) -> HttpResponse:
     return redirect("people")
 
 
-@login_required
-@require_POST
-def unblock(request: HttpRequest, pk: int) -> HttpResponse:
-    user = person(request)
+@action
+def unblock(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     with reporting(request):
         other = ties.counterpart(ties.blockings(user), pk).other
         ties.unblock(user=user, other=other)
@@ -138,30 +127,28 @@ def unblock(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("people")
 
 
-@login_required
-@require_POST
+@action
 @never_cache
-def new_invite(request: HttpRequest) -> HttpResponse:
+def new_invite(request: HttpRequest, user: User) -> HttpResponse:
     """Show the link in the answer itself: a redirect would have to store it somewhere."""
     with reporting(request):
-        _, token = invites.issue(user=person(request))
+        _, token = invites.issue(user=user)
         return _people(request, NameForm(), link=invite_url(request, token))
     return redirect("people")
 
 
-@login_required
-@require_POST
-def revoke_invite(request: HttpRequest, pk: int) -> HttpResponse:
+@action
+def revoke_invite(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     with reporting(request):
-        invites.revoke(invite=get_object_or_404(invites.open_invites(person(request)), pk=pk))
+        invites.revoke(invite=get_object_or_404(invites.open_invites(user), pk=pk))
         messages.success(request, "The link no longer works.")
     return redirect("people")
 
 
-@login_required
+@page
 @require_form_methods
-def invitation_page(request: HttpRequest, token: str) -> HttpResponse:
-    user, template = person(request), "dashboard/friends/invitation.html"
+def invitation_page(request: HttpRequest, user: User, token: str) -> HttpResponse:
+    template = "dashboard/friends/invitation.html"
     invite = invites.find(token, viewer=user)
     if invite is None:
         return render(request, template, {"dead": invites.DEAD}, status=404)
