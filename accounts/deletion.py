@@ -17,8 +17,6 @@ from accounts.models import User
 
 def delete_account(*, user: User) -> None:
     addresses = set(EmailAddress.objects.filter(user=user).values_list("email", flat=True))
-    if connection.vendor == "sqlite":  # or the rows would linger in the file's free pages
-        connection.cursor().execute("PRAGMA secure_delete=ON")
     with transaction.atomic():
         ownership.lock(user.pk)
         about = ContentType.objects.get_for_model(User)

@@ -43,6 +43,7 @@ class User(AbstractUser):
         "quota (MB)",
         null=True,
         blank=True,
+        validators=[MaxValueValidator(10**9)],
         help_text="For raw data. Leave it empty for the server's default; 0 means no limit.",
     )
 

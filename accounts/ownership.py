@@ -29,10 +29,11 @@ def person(request: "HttpRequest | Request") -> "User":
     return request.user
 
 
-def lock(user_id: int) -> None:
-    """Wait for this person's other writes, until the transaction ends.
+def lock(user_id: int, *, wait: bool = True) -> bool:
+    """Keep this person's other writes out until the transaction ends, and say if that worked.
 
     Every transaction that changes several of a person's rows starts here, so none can deadlock
     with another or miss its work. On SQLite, IMMEDIATE transactions already see to that.
     """
-    list(get_user_model().objects.select_for_update(no_key=True).filter(pk=user_id).values("pk"))
+    people = get_user_model().objects.select_for_update(no_key=True, skip_locked=not wait)
+    return bool(people.filter(pk=user_id).values("pk"))

@@ -165,6 +165,9 @@ def run(size: str, rounds: int, seed: int) -> list[str]:
             ]
             if len(raised) != 1 or set(receiver.heard[name]) != set(raised):
                 wrong.append(f"{name}: raised {raised}, and delivered {receiver.heard[name]}")
+        once = "SELECT id FROM alerts_delivery WHERE channel = 'webhook'"
+        if len(deployment.query(once)) != len(people) or len(receiver.heard["undisturbed"]) != 1:
+            wrong.append("an alert entered the outbox twice")
         if len(receiver.heard["first"]) < 2:
             wrong.append("first: the alert that was cut short was not sent again")
         if given_up := deployment.query("SELECT error FROM devices_block WHERE set_aside"):

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.db import connection
 from redis import RedisError
 
+from pulsewell import startup
 from trackers import broker
 from trackers.devices import bundles
 from trackers.devices.models import Bundle
@@ -49,21 +50,21 @@ def _broker() -> Iterator[str]:
 
 
 def _storage() -> Iterator[str]:
+    if startup.needs_migrating():
+        return
     newest = Bundle.objects.filter(discard_at=None, device__isnull=False).order_by("pk").last()
     try:
         if newest:
+            bundles.confirm_storage()
             bundles.fetch(newest.name, newest.sha256)
         elif os.environ.get("PULSEWELL_STORAGE_URL"):
             bundles.put(".probe", b"")
             with bundles.storage() as files:
                 files.delete(".probe")
     except (NotNowError, OSError) as error:
-        yield f"{error}. Check PULSEWELL_STORAGE_URL, and that it exists and may be written to."
+        yield f"{error}. Check PULSEWELL_STORAGE_URL."
     except LostError as error:
-        yield (
-            f"Old raw data cannot be read: {error}. If PULSEWELL_STORAGE_URL or the data folder "
-            "has changed, change it back or copy the files over."
-        )
+        yield f"Old raw data is lost: {error}. A backup has it under raw/; copy it back."
 
 
 def _mail() -> Iterator[str]:

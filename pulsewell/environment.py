@@ -90,8 +90,9 @@ def database() -> dict[str, Any]:
         "OPTIONS": {
             # FULL: an acknowledged epoch survives a power cut. IMMEDIATE: a transaction that reads
             # and then writes waits its turn, where by default it would fail.
+            # secure_delete: what is deleted does not linger in the file's free pages.
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
-            "PRAGMA journal_size_limit=16777216",
+            "PRAGMA journal_size_limit=16777216; PRAGMA secure_delete=ON",
             "transaction_mode": "IMMEDIATE",
             "timeout": 30,
         },
@@ -107,13 +108,19 @@ def redis_urls() -> tuple[str, str]:
     return f"redis+socket://{path}", f"unix://{path}"
 
 
+def _names_a_place(parts: SplitResult) -> bool:
+    if parts.scheme == "s3":
+        return bool(parts.hostname)
+    return not parts.netloc and parts.path.startswith("/") and bool(parts.path.strip("/"))
+
+
 def raw_storage() -> dict[str, Any]:
     """Return Django's settings for the storage of old raw data."""
     name = "PULSEWELL_STORAGE_URL"
     example = "file:///srv/pulsewell or s3://bucket/prefix?endpoint=https://s3.example.org"
     parts = url(name, ("file", "s3"), example)
     options: dict[str, Any] = dict(parse_qsl(parts.query)) if parts else {}
-    if parts and (bool(parts.hostname) != (parts.scheme == "s3") or not set(options) <= S3_OPTIONS):
+    if parts and not (_names_a_place(parts) and set(options) <= S3_OPTIONS):
         raise ImproperlyConfigured(f"{name} is not a usable URL. It should look like {example}.")
     if parts is None or parts.scheme == "file":
         folder = unquote(parts.path) if parts else state.data_dir() / "files"

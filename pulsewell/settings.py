@@ -113,10 +113,11 @@ if _public and _public.hostname:
 _https = PUBLIC_URL.startswith("https:")
 if _https:  # Pulsewell speaks plain HTTP, so a proxy stands in front
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SECURE_SSL_REDIRECT, SECURE_SSL_HOST = True, PUBLIC_URL.removeprefix("https://")
+    SECURE_SSL_REDIRECT = environment.switch("PULSEWELL_STRICT_HTTPS", default=True)
+    SECURE_SSL_HOST = PUBLIC_URL.removeprefix("https://")
     SECURE_REDIRECT_EXEMPT = ["^api/"]  # a token has been sent by then; commands use loopback
     SECURE_HSTS_SECONDS = 365 * 86400
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = SECURE_SSL_REDIRECT
     ALLAUTH_TRUSTED_PROXY_COUNT = 1  # or everyone would share the proxy's rate limit
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
 

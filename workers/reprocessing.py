@@ -17,25 +17,35 @@ from analytics.result import ALGORITHM_VERSION
 from trackers import jobs
 from trackers.devices.models import Block
 from trackers.errors import NotNowError
-from trackers.metrics.models import Day
+from trackers.metrics.models import BlockResult, Day
 from workers import tasks
 
 AFTER_THE_BLOCKS = timedelta(hours=1)
 _OLD_BLOCKS = Q(result__algorithm_version__lt=ALGORITHM_VERSION)
 
 
-def _outdated(everything: bool) -> tuple[QuerySet[Block], QuerySet[Day]]:
+def _outdated() -> tuple[QuerySet[Block], QuerySet[Day]]:
     """Those that were given up are tried again too."""
-    blocks, days = Block.objects.filter(sealed=False), Day.objects.all()
-    if everything:
-        return blocks, days
     unfinished = Q(set_aside=True) | Q(dirty=True)
-    old_days = Q(algorithm_version__lt=ALGORITHM_VERSION)
-    return blocks.filter(unfinished | _OLD_BLOCKS), days.filter(unfinished | old_days)
+    return (
+        Block.objects.filter(unfinished | _OLD_BLOCKS, sealed=False),
+        Day.objects.filter(unfinished | Q(algorithm_version__lt=ALGORITHM_VERSION)),
+    )
 
 
-def count(people: QuerySet[User], *, everything: bool) -> int:
-    return _outdated(everything)[0].filter(user__in=people).count()
+def outdate(people: QuerySet[User]) -> None:
+    """Have every result count as that of an older version."""
+    for user in people:
+        with transaction.atomic():
+            ownership.lock(user.pk)
+            BlockResult.objects.owned_by(user).filter(block__sealed=False).update(
+                algorithm_version=0
+            )
+            Day.objects.owned_by(user).update(algorithm_version=0)
+
+
+def count(people: QuerySet[User]) -> int:
+    return _outdated()[0].filter(user__in=people).count()
 
 
 def beyond_reach(people: QuerySet[User]) -> int:
@@ -47,9 +57,9 @@ def failed(people: QuerySet[User]) -> int:
     return sum(job.objects.filter(user__in=people, set_aside=True).count() for job in (Block, Day))
 
 
-def reprocess(user: User, *, everything: bool) -> Iterator[int]:
+def reprocess(user: User) -> Iterator[int]:
     """Yield how many more blocks are done. Raises `NotNowError` if storage is out of reach."""
-    blocks, days = (rows.filter(user=user, dirty=False) for rows in _outdated(everything))
+    blocks, days = (rows.filter(user=user, dirty=False) for rows in _outdated())
     with transaction.atomic():
         ownership.lock(user.pk)
         jobs.mark_dirty(blocks, user.pk)

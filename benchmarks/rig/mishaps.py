@@ -1,12 +1,10 @@
 """What can befall a deployment. Each mishap ends with everything started again."""
 
 import signal
-import sqlite3
 from collections.abc import Callable
 from contextlib import suppress
 
 import psutil
-import psycopg
 import redis
 
 from benchmarks.rig import processes
@@ -14,11 +12,23 @@ from benchmarks.rig.deployment import Deployment
 
 
 def _in_mid_task(deployment: Deployment) -> None:
-    """Wait, for a few seconds at most, until a worker has just taken a block."""
-    sql = "SELECT id FROM devices_block WHERE dirty AND attempts > 0"
-    with suppress(TimeoutError, sqlite3.OperationalError, psycopg.OperationalError):
-        abandoned = set(deployment.query(sql))
-        processes.wait_for(lambda: set(deployment.query(sql)) - abandoned, "a task", 8, 0.02)
+    """Freeze the worker's children at a moment when they hold a block. The caller thaws them."""
+    sql = "SELECT id, leased_until FROM devices_block WHERE dirty AND attempts > 0"
+    abandoned = set(deployment.query(sql))
+
+    def is_caught() -> bool:
+        if not set(deployment.query(sql)) - abandoned:
+            return False
+        processes.send(children := _role(deployment, "worker 0")[1:], signal.SIGSTOP)
+        if not (caught := bool(set(deployment.query(sql)) - abandoned)):
+            processes.send(children, signal.SIGCONT)
+        return caught
+
+    processes.wait_for(is_caught, "a task to strike", pause_s=0.01)
+
+
+def _thaw(deployment: Deployment) -> None:
+    processes.send(_role(deployment, "worker 0"), signal.SIGCONT)
 
 
 def _role(deployment: Deployment, role: str) -> list[psutil.Process]:
@@ -66,6 +76,7 @@ def _empty_the_broker(deployment: Deployment) -> None:
     url = deployment.environment["REDIS_URL"] or f"unix://{deployment.folder}/data/valkey.sock"
     with redis.from_url(url) as broker:
         broker.flushall()
+    _thaw(deployment)
 
 
 def _restart_the_broker(deployment: Deployment) -> None:
@@ -97,6 +108,7 @@ def _restart_the_database(deployment: Deployment) -> None:
     service.kill()
     service.start()
     deployment.wait_for_web()
+    _thaw(deployment)
 
 
 MISHAPS: dict[str, Callable[[Deployment], None]] = {

@@ -1,4 +1,4 @@
-"""Fill an empty installation from a backup. If that fails, it is still empty."""
+"""Fill an empty installation from a backup. If that fails, its database is still empty."""
 
 import json
 import os
@@ -14,25 +14,31 @@ from zipfile import BadZipFile, ZipFile
 
 from django.conf import settings
 from django.core.management import call_command
-from django.db import DataError, IntegrityError
+from django.db import DataError, IntegrityError, connection, transaction
 
 from accounts.models import User
 from pulsewell import startup, state
 from pulsewell.backup import layout, tables
 from pulsewell.backup.layout import BackupError, OnProgress
 from trackers.devices import bundles
+from trackers.devices.models import Bundle
 from trackers.transfers.models import Export
 
 MIGRATE = "from pulsewell import startup; startup.migrate()"
 _DAMAGE = (BadZipFile, EOFError, KeyError, RuntimeError, ValueError, sqlite3.Error, zlib.error)
 
 
-def restore(path: Path, report: OnProgress) -> dict[str, Any]:
+def restore(path: Path, report: OnProgress, *, reuse_storage: bool) -> dict[str, Any]:
     """Return the backup's manifest."""
     if User.objects.exists():
         raise BackupError(
             "This installation has accounts already, which a restore would replace. Set "
             "PULSEWELL_DATA_DIR to a new folder, and any DATABASE_URL to a new database."
+        )
+    if bundles.is_marked() and not reuse_storage:
+        raise BackupError(
+            "The storage has an installation's raw data already, and two that share it would "
+            "delete each other's. Name another, or give --reuse-storage if that one is gone."
         )
     try:
         with ZipFile(path) as archive, tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as folder:
@@ -41,10 +47,15 @@ def restore(path: Path, report: OnProgress) -> dict[str, Any]:
             _migrate(database)
             _restore_raw(archive, database, manifest["lost"], report)
             _restore_uploads(archive, database)
-            if layout.SECRET_KEY in archive.namelist():  # so that people stay logged in
-                key = archive.read(layout.SECRET_KEY).decode()
+            has_key = layout.SECRET_KEY in archive.namelist()
+            key = archive.read(layout.SECRET_KEY).decode() if has_key else None
+            with transaction.atomic():
+                tables.load(database, report)
+                connection.check_constraints()
+                if Bundle.objects.exists():
+                    bundles.put(bundles.MARKER, bundles.MARKER_TEXT)
+            if key:  # so that people stay logged in
                 state.write_private(settings.DATA_DIR / "secret-key", key)
-            tables.load(database, report)
     except (DataError, IntegrityError) as error:
         raise BackupError(f"The database refuses the backup's rows: {error}") from None
     except _DAMAGE as error:

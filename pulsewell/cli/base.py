@@ -1,5 +1,6 @@
 """The command group, which turns expected failures into one line and exit status 1."""
 
+import os
 from typing import Any
 
 import click
@@ -30,7 +31,7 @@ class _Group(click.Group):
 
 def _explain(error: Exception) -> str | None:
     from django.core.exceptions import ImproperlyConfigured
-    from django.db import OperationalError
+    from django.db import DatabaseError, OperationalError
 
     from analytics import RecordingError
     from companion.errors import ReadError, SyncError
@@ -38,8 +39,10 @@ def _explain(error: Exception) -> str | None:
     from pulsewell.supervisor import SupervisorError
     from trackers.errors import LostError, NotNowError
 
-    if isinstance(error, OperationalError):
+    if isinstance(error, OperationalError) or type(error) is DatabaseError:
         cause = str(error).splitlines()[0]
+        if not os.environ.get("DATABASE_URL"):
+            return f"Cannot use the database in PULSEWELL_DATA_DIR: {cause}."
         return f"Cannot use the database: {cause}. Check DATABASE_URL, and that it is running."
     if isinstance(error, LostError | NotNowError):
         return f"{error}. Check PULSEWELL_STORAGE_URL, and run this again."

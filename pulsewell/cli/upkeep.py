@@ -27,8 +27,8 @@ def _steps() -> Iterator[Callable[[str, int, int], None]]:
 
 
 @main.command()
-@click.argument("path", type=click.Path(path_type=Path), default=".")
-def backup(path: Path) -> None:
+@click.argument("target", metavar="[PATH]", default=".")
+def backup(target: str) -> None:
     """Save everything in one file, or in a new one in a folder. The server may keep running."""
     from pulsewell import startup
 
@@ -37,21 +37,25 @@ def backup(path: Path) -> None:
 
     from pulsewell.backup import saving
 
-    if path.is_dir():
+    path = Path(target)
+    if path.is_dir() or target.endswith("/"):
         path /= f"pulsewell-{timezone.now():%Y%m%d-%H%M%S}.zip"
     with _steps() as report:
         lost = saving.save(path, report)
     out.print(path)
     if lost:
         raise click.ClickException(
-            f"The backup was written, but without {len(lost)} files of old raw data. The first: "
+            f"The backup was written, but without {len(lost)} files. The first: "
             f"{lost[0]}. Keep your earlier backups, which may have them."
         )
 
 
 @main.command()
 @click.argument("path", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-def restore(path: Path) -> None:
+@click.option(
+    "--reuse-storage", is_flag=True, help="Take over the storage of an installation that is gone."
+)
+def restore(path: Path, reuse_storage: bool) -> None:
     """Fill an installation that has no accounts from a backup."""
     from pulsewell import startup, state
 
@@ -63,7 +67,9 @@ def restore(path: Path) -> None:
         startup.migrate()
         from pulsewell.backup import restoring
 
-        manifest = restoring.restore(path, stack.enter_context(_steps()))
+        manifest = restoring.restore(
+            path, stack.enter_context(_steps()), reuse_storage=reuse_storage
+        )
     out.print(f"Restored the backup of {manifest['created_at']}.")
     if manifest["lost"]:
         err.print(f"It was made without {len(manifest['lost'])} files of old raw data.")
@@ -75,7 +81,7 @@ def restore(path: Path) -> None:
 def reprocess(name: str | None, everything: bool) -> None:
     """Bring stored results to the current algorithm version.
 
-    If it is broken off, run it again to carry on. The server may keep running, and then helps.
+    If it is broken off, run it again, without --all, to carry on. Running workers help.
     """
     from pulsewell import startup
 
@@ -86,10 +92,12 @@ def reprocess(name: str | None, everything: bool) -> None:
 
     logging.getLogger("trackers.broker").setLevel(logging.ERROR)  # it needs none
     people = User.objects.filter(pk=account_named(name).pk) if name else User.objects.all()
-    total, done = reprocessing.count(people, everything=everything), 0
+    if everything:
+        reprocessing.outdate(people)
+    total, done = reprocessing.count(people), 0
     with _steps() as report:
         for user in people.order_by("pk"):
-            for more in reprocessing.reprocess(user, everything=everything):
+            for more in reprocessing.reprocess(user):
                 report("Reprocessing", done := done + more, total)
     out.print(f"Blocks reprocessed: {done}.")
     if expired := reprocessing.beyond_reach(people):
@@ -123,7 +131,7 @@ def check() -> None:
     """Say what is wrong with the settings, the database, the broker or the storage."""
     from pulsewell import startup
 
-    startup.migrate()
+    startup.load_django()
     from pulsewell import checks
 
     if problems := checks.problems():

@@ -96,6 +96,7 @@ def test_djangos_deployment_check_is_clean_with_a_public_https_address(tmp_path)
     ("name", "value", "cure"),
     [
         ("PULSEWELL_STORAGE_URL", "/srv/raw", "file:///"),
+        ("PULSEWELL_STORAGE_URL", "file://", "file:///"),
         ("PULSEWELL_STORAGE_URL", "file://srv/raw", "file:///"),
         ("PULSEWELL_STORAGE_URL", "s3://key:hunter2@bucket?endpiont=x", "endpoint="),
         ("PULSEWELL_RETENTION_DAYS", "0", "or forever"),

@@ -110,6 +110,10 @@ def test_a_backup_restores_and_comes_back_the_same(release, installation, tmp_pa
     back = Installation(tmp_path / "back")
     (cut_short := tmp_path / "cut.zip").write_bytes(again.read_bytes()[:-2000])
     assert "is damaged" in back.run("restore", cut_short, status=1).stderr
+    assert "nothing to back up" in back.run("backup", tmp_path, status=1).stderr
+    back.environment["PULSEWELL_STORAGE_URL"] = f"file://{tmp_path}/data/files"
+    assert "--reuse-storage" in back.run("restore", again, status=1).stderr
+    del back.environment["PULSEWELL_STORAGE_URL"]
     back.run("restore", again)
     with opened_whole(back, release):
         next(tmp_path.glob("back/data/files/*/raw/*/*")).unlink()

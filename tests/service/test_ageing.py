@@ -18,7 +18,9 @@ from pulsewell import checks, environment
 from tests.service.harness import NOON, iso, simulated
 from tests.service.test_review_cases import new_reviewer, poor
 from tests.service.test_transfers import export, table, upload
+from trackers import wire
 from trackers.devices import ageing, blocks, bundles, quota
+from trackers.devices.assembly import counted
 from trackers.devices.models import Block, Bundle, Device, Epoch
 from trackers.review import decisions, hooks
 from trackers.review.models import Case, Entry
@@ -56,7 +58,7 @@ def storage(request, settings, monkeypatch):
 @pytest.fixture(autouse=True)
 def later(clock, workers, settings, storage):
     """Start just after the walk, and give a function that lets days pass."""
-    settings.HOT_DAYS = 7
+    settings.HOT_DAYS, bundles._outage = 7, (0.0, "")
     clock.set(NOON + 600)
 
     def later(days):
@@ -232,13 +234,25 @@ def test_a_lost_file_is_told_of_and_its_figures_stand(alice, later, storage, clo
         clock.wait(100)
     assert "missing from storage" in Block.objects.get(set_aside=True).error
     assert alice.day() == before
-    assert any("copy the files over" in each for each in checks.problems())
+    assert any("copy it back" in each for each in checks.problems())
     export(alice)
     assert "lost raw data of Watch" in alice.get("exports")["results"][0]["note"]
 
     storage.save(name, ContentFile(content))
     reprocess(alice)
     assert not Block.objects.exclude(error="").exists()
+
+
+def test_the_wrong_storage_is_not_written_to_and_nothing_is_taken_for_lost(alice, later, tmp_path):
+    alice.watch.sync(WALK)
+    later(8)
+    (tmp_path / "files").rename(tmp_path / "unmounted")
+    alice.watch.sync(WALK, NOON - DAY_S)
+    later(1)
+    assert (Epoch.objects.count(), (tmp_path / "files").exists()) == (3, False)
+    assert any("Mount it" in each for each in checks.problems())
+    again = alice.watch.post(wire.batch_document(wire.Batch(EPOCHS)), wire.CBOR)
+    assert (again.status_code, again["Retry-After"]) == (503, "60")
 
 
 def test_everything_is_kept_by_default(alice, later, settings):
@@ -265,6 +279,9 @@ def test_expired_raw_data_goes_and_its_figures_stay(alice, later, settings, stor
     assert Case.objects.get().state == "closed"
 
     alice.call("patch", "profile", {"height_cm": 200})
+    times = {"start": iso(NOON), "end": iso(NOON + 60)}
+    refused = alice.api.post("/api/v1/corrections", {"label": "vehicle", **times})
+    assert (refused.status_code, "has expired" in refused.text) == (400, True)
     assert alice.watch.send(EPOCHS[:1])["messages"][-1]["kind"] == "expired"
     alice.workers.drain()
     assert alice.day() == before
@@ -276,5 +293,9 @@ def test_an_old_upload_is_analysed_before_it_expires(alice, clock, settings):
     alice.watch.send(EPOCHS)
     list(ageing.age(Device.objects.get(), settled_after=timedelta()))
     alice.workers.drain()
-    list(ageing.age(Device.objects.get()))
-    assert (Epoch.objects.count(), alice.value("steps")) == (3, pytest.approx(330, abs=10))
+    list(ageing.age(Device.objects.get(), settled_after=timedelta()))
+    assert not Block.objects.filter(sealed=True).exists()
+    assert (len(counted(Device.objects.get(), NOON, NOON + 180)), alice.value("steps")) == (
+        3,
+        pytest.approx(330, abs=10),
+    )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from django.core.exceptions import ValidationError
 
-from tests.service.harness import NOON, iso
+from tests.service.harness import DATE, NOON, iso, pulse_only
 from tests.service.test_review_cases import (
     RESET,
     break_an_epoch,
@@ -22,6 +22,7 @@ from tests.service.test_review_cases import (
 )
 from trackers import wire
 from trackers.devices.models import Block, Device, Epoch, Mask, moment
+from trackers.metrics import block_task
 from trackers.review import decisions, hooks
 from trackers.review.models import Case, Entry
 
@@ -49,6 +50,29 @@ def steps(count):
 def pulse_times(account):
     series = account.series("heart_rate")
     return [t for t, value in zip(series["t"], series["value"], strict=True) if value is not None]
+
+
+def test_a_decision_reaches_the_days_assessments(alice, act):
+    alice.watch.sync(poor(6))
+    before = alice.get(f"days/{DATE}/assessments")
+    act("not_worn")
+    assert alice.get(f"days/{DATE}/assessments") != before
+    act("undo")
+    assert alice.get(f"days/{DATE}/assessments") == before
+
+
+def test_a_failure_that_was_excluded_and_undone_closes_once_it_is_analysed(
+    alice, clock, act, monkeypatch
+):
+    with monkeypatch.context() as patch:
+        patch.setattr(block_task, "analyze", None)
+        alice.watch.sync(pulse_only(300))
+        for _ in range(Block.MOST_ATTEMPTS):
+            clock.wait(100)
+    hooks.scan()
+    act("exclude")
+    act("undo")
+    assert Case.objects.get().state == "closed"
 
 
 def test_accepting_low_quality_changes_no_figure_and_is_not_reopened(alice, workers, act):

@@ -8,7 +8,9 @@ from companion.simulator import MOTION_ONLY, Bout
 from tests.service.harness import NOON, pulse_only, simulated
 from trackers import hints, jobs
 from trackers.alerts.models import Alert, Delivery
+from trackers.devices import assembly
 from trackers.devices.models import Block
+from trackers.errors import NotNowError
 from trackers.jobs import queueing
 from trackers.metrics import day_task, days
 from trackers.metrics.models import Day
@@ -74,6 +76,37 @@ def test_a_backfill_goes_on_when_its_hints_are_lost(alice, workers, clock):
     workers.hints.clear()
     clock.wait(21)
     assert alice.get("days")["results"][0]["recorded_minutes"]["value"] == 6 * 60
+
+
+@pytest.mark.usefixtures("short_turns")
+@pytest.mark.parametrize("outage", [False, True])
+def test_last_night_goes_ahead_of_its_owners_history(alice, workers, clock, monkeypatch, outage):
+    def unless_old(reader, start, end):
+        if outage and start < NOON - 86400:
+            raise NotNowError
+        return load(reader, start, end)
+
+    load = assembly.Reader.load
+    monkeypatch.setattr(assembly.Reader, "load", unless_old)
+    clock.set(NOON)
+    backfill(alice, 16)
+    clock.advance(seconds=5)
+    alice.watch.send(cut(pulse_only(3600), NOON - 6 * 3600, seconds=900))
+    while Block.objects.filter(dirty=True, start__gt=NOON - 86400).exists():
+        workers.step()
+    assert Block.objects.filter(dirty=True).count() >= 48
+
+
+def test_a_day_whose_hint_was_lost_is_not_sent_back_to_rest(alice, workers, clock):
+    list(zip(range(2), live_through(alice, WALK, clock), strict=False))
+    days.want(alice.user)
+    workers.hints.clear()
+    alice.watch.send(cut(pulse_only(60), NOON - 3600))
+    workers.work()
+    clock.advance(seconds=21)
+    tasks.sweep()
+    workers.work()
+    assert jobs.pending(alice.user) == 0
 
 
 def test_the_sweep_adds_nothing_to_a_queue_that_is_full(alice, workers, clock, monkeypatch):

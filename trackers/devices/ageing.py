@@ -62,7 +62,7 @@ def devices_due(settled_after: timedelta = SETTLED_AFTER) -> QuerySet[Device]:
 
 def age(device: Device, settled_after: timedelta = SETTLED_AFTER) -> Iterator[int]:
     """Delete what has expired and move what is finished, yielding the epochs in each new file."""
-    _expire(device, settled_after)
+    _expire(device)
     for day, epochs in _by_day(_movable(settled_after).filter(device=device)):
         if _is_finished(device, day, day + DAY_S):
             for rows in _parts(epochs):
@@ -106,6 +106,7 @@ def _is_sound(row: Epoch) -> bool:
 
 
 def _move(device: Device, rows: list[Epoch]) -> int:
+    bundles.confirm_storage()
     content = bundle_format.encode(map(bundles.entry, rows))
     stamps = [row.start - row.clock_offset_s for row in rows]
     name = f"{moment(rows[0].start):%Y-%m-%d}-{uuid.uuid4().hex}.cbor.zst"
@@ -135,28 +136,28 @@ def _move(device: Device, rows: list[Epoch]) -> int:
     return 0
 
 
-def _expire(device: Device, settled_after: timedelta) -> None:
+def _expire(device: Device) -> None:
     files, epochs = _expired()
     files, epochs = files.filter(device=device), epochs.filter(device=device)
     for bundle in files:
         with transaction.atomic():
             ownership.lock(device.user_id)
-            if _seal(device, bundle.start, bundle.end, settled_after):
+            if _seal(device, bundle.start, bundle.end):
                 files.filter(pk=bundle.pk).update(discard_at=timezone.now() + GRACE)
                 quota.recount(device)
     for _, rows in _by_day(epochs):
         with transaction.atomic():
             ownership.lock(device.user_id)
             span = rows.filter(held="").aggregate(start=Min("start"), end=Max("end"))
-            if span["start"] is None or _seal(device, span["start"], span["end"], settled_after):
+            if span["start"] is None or _seal(device, span["start"], span["end"]):
                 rows.only("pk").delete()
                 quota.recount(device)
 
 
-def _seal(device: Device, start: float, end: float, settled_after: timedelta) -> bool:
+def _seal(device: Device, start: float, end: float) -> bool:
     """Fix the results of a time for good, unless it is still arriving or being analysed."""
     near = device.epochs.filter(start__range=(start - DAY_S, end + BLOCK_S))
-    arriving = near.filter(received_at__gt=timezone.now() - settled_after)
+    arriving = near.filter(received_at__gt=timezone.now() - SETTLED_AFTER)
     if arriving.exists() or blocks.seeing(device, start, end).filter(dirty=True).exists():
         return False
     device.blocks.filter(start__gt=start - BLOCK_S, start__lt=end).update(sealed=True)
@@ -169,6 +170,7 @@ def unused() -> QuerySet[Bundle]:
 
 
 def discard(bundle: Bundle) -> None:
+    bundles.confirm_storage()
     with bundles.storage() as files:
         files.delete(bundle.name)
     Bundle.objects.filter(pk=bundle.pk).delete()

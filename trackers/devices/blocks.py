@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
 from accounts.models import User
@@ -31,6 +32,14 @@ def mark_epochs(device: Device, epochs: Iterable[Epoch]) -> None:
 def seeing(device: Device, start: float, end: float) -> QuerySet[Block]:
     """Return a device's blocks that see any of a stretch of time, if only in a margin."""
     return device.blocks.filter(start__gt=start - BLOCK_S - MARGIN_S, start__lt=end + MARGIN_S)
+
+
+def require_raw_data(blocks: QuerySet[Block], start: float, end: float) -> None:
+    """Refuse a change that would need these blocks analysed again, if they cannot be."""
+    if blocks.filter(sealed=True, start__gt=start - BLOCK_S, start__lt=end).exists():
+        raise ValidationError(
+            "The raw data of that time has expired, so its figures cannot change."
+        )
 
 
 def mark_between(user: User, start: float | None = None, end: float | None = None) -> None:

@@ -1,6 +1,7 @@
 """Files of old epochs in Django's storage, which are never changed, and how to read them back."""
 
 import hashlib
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -14,16 +15,44 @@ from trackers.devices.models import Bundle, Device, Epoch, moment
 from trackers.errors import LostError, NotNowError
 from trackers.wire.compression import frame, unframe
 
+MARKER = "pulsewell-storage.txt"
+MARKER_TEXT = b"Pulsewell keeps old raw data here, and knows the place by this file.\n"
+QUIET_AFTER_FAILURE_S = 15.0  # or each task in turn would wait for its own timeout
+
+_outage = (0.0, "")  # until when, and why
+
 
 @contextmanager
 def storage() -> Iterator[Storage]:
     """Use the storage. Any failure but a missing file is taken for an outage."""
+    global _outage
+    if time.time() < _outage[0]:
+        raise NotNowError(_outage[1])
     try:
         yield storages["raw"]
     except (FileNotFoundError, NotNowError):
         raise
     except Exception as error:  # each backend has errors of its own
-        raise NotNowError(f"The storage of old raw data is unavailable: {error}") from error
+        cause = f"The storage of old raw data is unavailable: {error}"
+        _outage = (time.time() + QUIET_AFTER_FAILURE_S, cause)
+        raise NotNowError(cause) from error
+
+
+def is_marked() -> bool:
+    with storage() as files:
+        return files.exists(MARKER)
+
+
+def confirm_storage() -> None:
+    """Tell the storage that has our files from a wrong address, or a disk that is not mounted."""
+    if is_marked():
+        return
+    if Bundle.objects.exists():
+        raise NotNowError(
+            f"The storage has no {MARKER}, so it is not the one with the old raw data. Mount it, "
+            "set it back, or copy all of its files over"
+        )
+    put(MARKER, MARKER_TEXT)
 
 
 def entry(row: Epoch) -> Entry:
@@ -44,6 +73,7 @@ def fetch(name: str, sha256: str) -> bytes:
         with storage() as files, files.open(name) as file:
             content: bytes = file.read()
     except FileNotFoundError:
+        confirm_storage()
         raise LostError(f"{name} is missing from storage") from None
     if checksum(content) != sha256:
         raise LostError(f"{name} has changed in storage")

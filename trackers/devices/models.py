@@ -218,6 +218,10 @@ class Block(Job):
     def is_live(cls, now: datetime) -> models.Q:
         return models.Q(start__range=(now.timestamp() - LIVE_S, now.timestamp() + BLOCK_S))
 
+    @classmethod
+    def is_recent(cls, now: datetime) -> models.Q:
+        return models.Q(start__gte=now.timestamp() - 2 * DAY_S)
+
     def group(self) -> models.Q | None:
         first = self.start // RUN_S * RUN_S
         run = models.Q(device=self.device_id, start__gte=first, start__lt=first + RUN_S, live=False)

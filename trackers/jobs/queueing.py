@@ -9,7 +9,7 @@ from datetime import timedelta
 from typing import TypeVar
 
 from django.db import transaction
-from django.db.models import Case, F, QuerySet, When
+from django.db.models import Case, Count, F, Q, QuerySet, When
 from django.utils import timezone
 
 from accounts import ownership
@@ -18,6 +18,7 @@ from trackers.jobs.rows import Job
 
 HINT_PATIENCE = timedelta(seconds=20)  # how long a hint may wait before the sweep repeats it
 TURN = 48  # rows of one kind for which a person's backfill may have hints out
+HEAD_START = timedelta(days=365)  # puts recent rows at the front of their owner's line
 MOST_QUEUED = 1000  # beyond this the workers are busy anyway, and repeats would only slow them
 
 _Job = TypeVar("_Job", bound=Job)
@@ -29,13 +30,17 @@ def mark_dirty(rows: QuerySet[_Job], owner: int, *, after: timedelta = timedelta
     With `after`, they wait so long for further changes, unless they are hurried or due sooner.
     """
     job, now = rows.model, timezone.now()
-    keeps_its_place = When(waiting=True, due_at__lt=now + after, then=F("due_at"))
+    # A row that has a hint but no worker yet must not be sent back to wait: the hint may be lost.
+    hinted = Q(dirty=True, waiting=False, attempts=0) if after else Q(pk=None)
+    places = [When(hinted | Q(waiting=True, due_at__lt=now + after), then=F("due_at"))]
+    if (recent := job.is_recent(now)) and not after:
+        places.insert(0, When(recent, then=now - HEAD_START))
     marked = rows.update(
-        due_at=Case(keeps_its_place, default=now + after),
+        due_at=Case(*places, default=now + after),
         dirty_since=Case(When(dirty=True, then=F("dirty_since")), default=now),
         live=job.is_live(now),
         dirty=True,
-        waiting=True,
+        waiting=Case(When(hinted, then=False), default=True),
         version=F("version") + 1,
         attempts=0,
         set_aside=False,
@@ -53,13 +58,19 @@ def hurry(rows: QuerySet[_Job], owner: int) -> None:
 
 def admit(job: type[Job], owner: int) -> None:
     """Send hints for the rows of a person's whose turn it is. Call it under the owner's lock."""
+    now = timezone.now()
     dirty = job._default_manager.filter(user=owner, dirty=True)  # type: ignore[misc]
-    due = dirty.exclude(waiting=True, due_at__gt=timezone.now()).only(*job.QUEUED_BY)
-    first = list(due.order_by("waiting", "-live", "due_at", "-pk")[: 2 * TURN])
-    out = sum(not row.live and not row.waiting for row in first)
-    room = TURN - out if out <= TURN // 2 else 0  # in bunches, to save queries
-    fresh = [row for row in first if row.waiting and row.live]
-    old = [row for row in first if row.waiting and not row.live]
+    due = dirty.filter(waiting=True, due_at__lte=now).only(*job.QUEUED_BY)
+    first = list(due.order_by("-live", "due_at", "-pk")[: 2 * TURN])
+    fresh, old = [row for row in first if row.live], [row for row in first if not row.live]
+    room = 0
+    if old:
+        hinted = dirty.filter(waiting=False, live=False)
+        out = hinted.aggregate(all=Count("pk"), sound=Count("pk", filter=Q(error="")))
+        # While storage is down, what waits for it holds back the rest of history, but not the new.
+        if out["all"] > out["sound"] and (new := [r for r in old if r.due_at <= now - HEAD_START]):
+            old, out["all"] = new, out["sound"]
+        room = TURN - out["all"] if out["all"] <= TURN // 2 else 0  # in bunches, to save queries
     # In order of creation: a sync's last block is the one that the next sync changes.
     _hint(job, sorted(fresh + old[:room], key=lambda row: row.pk))
 
@@ -88,5 +99,5 @@ def sweep(job: type[Job]) -> None:
         owners = overdue.filter(waiting=True, live=live).values_list("user", flat=True)  # type: ignore[misc]
         for owner in owners.distinct()[:room]:
             with transaction.atomic():
-                ownership.lock(owner)
-                admit(job, owner)
+                if ownership.lock(owner, wait=False):  # one person must not hold up the sweep
+                    admit(job, owner)

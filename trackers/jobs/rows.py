@@ -16,7 +16,7 @@ class Job(models.Model):
     MOST_ATTEMPTS: ClassVar[int] = 5
     FIRST_RETRY: ClassVar[timedelta] = timedelta(seconds=4)  # then doubling
     RELATED: ClassVar[tuple[str, ...]] = ()  # fetched with the row
-    QUEUED_BY: ClassVar[tuple[str, ...]] = ("live", "waiting", "attempts")  # and what `group` reads
+    QUEUED_BY: ClassVar[tuple[str, ...]] = ("live", "due_at", "attempts")  # and what `group` reads
     ORDER: ClassVar[str] = "pk"  # within a group
 
     user_id: int
@@ -50,6 +50,11 @@ class Job(models.Model):
     def is_live(cls, now: datetime) -> models.Q | bool:
         """Say which rows are about the present, so that someone may be waiting for them."""
         return True
+
+    @classmethod
+    def is_recent(cls, now: datetime) -> models.Q | None:
+        """Say which rows of backfill go ahead of their owner's older ones."""
+        return None
 
     def group(self) -> models.Q | None:
         """Select the rows, this one too, that one task may take together."""

@@ -47,7 +47,7 @@ def run_together(
     rows = _claim(job, row_id)
     if not rows:
         return
-    results, owner = [], rows[0].user_id
+    results, owner, is_backfill = [], rows[0].user_id, not rows[0].live
     with counters.timing(job.__name__.lower()), _failing(rows):
         compute = prepare(rows)
         for row in rows:
@@ -59,7 +59,7 @@ def run_together(
             newest = _finish(job, rows)
             if stored := [result for result in results if result[0].pk in newest]:
                 store(stored)
-            if any(row.dirty or not row.live for row in rows):
+            if is_backfill or any(row.dirty for row in rows):
                 queueing.admit(job, owner)
 
 

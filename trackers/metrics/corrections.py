@@ -9,7 +9,7 @@ from accounts import ownership
 from accounts.models import User
 from analytics.result import CORRECTION_LABELS
 from trackers.devices import blocks
-from trackers.devices.models import Device
+from trackers.devices.models import Block, Device
 from trackers.metrics import calibration, days, timelines
 from trackers.metrics.models import Correction, Sleep, Workout
 
@@ -30,6 +30,8 @@ def correct(
     *, user: User, start: datetime, end: datetime, label: str, device: Device | None = None
 ) -> Correction:
     ownership.lock(user.pk)
+    if label in CORRECTION_LABELS:
+        blocks.require_raw_data(Block.objects.owned_by(user), start.timestamp(), end.timestamp())
     if device is None and label in ("worn", "not_worn"):
         # With only one device it is plain which was meant, and that one can learn from it.
         present = _devices_during(user, start, end)

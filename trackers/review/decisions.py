@@ -110,6 +110,7 @@ def _decide(case: Case, state: State, mask: Mask.Kind | None = None) -> None:
 
 
 def _recompute(case: Case) -> None:
+    blocks.require_raw_data(case.device.blocks.all(), case.start, case.end)
     jobs.mark_dirty(blocks.seeing(case.device, case.start, case.end), case.device.user_id)
 
 

@@ -8,7 +8,7 @@ from analytics import Recording, analyze
 from analytics.day.timeline import Timeline
 from analytics.units import unit_problems
 from trackers import wire
-from trackers.devices import assembly
+from trackers.devices import assembly, blocks
 from trackers.devices.models import Device, Epoch, moment
 from trackers.errors import NotNowError
 from trackers.metrics import timelines
@@ -38,6 +38,8 @@ def gather(case: Case, window: Window) -> list[Version]:
             shown = [(row, row.start) for row in assembly.counted(case.device, start, end)]
         except NotNowError:
             return [Version(notes=["The storage of old raw data is unavailable. Try again later."])]
+        if not shown and blocks.seeing(case.device, start, end).filter(sealed=True).exists():
+            return [Version(notes=["The raw data of this time has expired."])]
         return [_version(Version(), case, shown, window)]
 
     grounds = case.grounds.filter(start__lt=end, end__gt=start).select_related("epoch")

@@ -25,11 +25,9 @@ def after_blocks(results: Sequence[tuple[Block, Timeline]]) -> None:
         update_fields=["minutes", "recorded_s", "trusted_s", "motion_s", "poor_s"],
     )
     revise_quality(device, blocks[0].start, blocks[-1].end)
-    if failed := [block for block in blocks if block.error]:  # as they were when claimed
-        mended = cases.open_grounds(device, Cause.FAILURE)
-        mended = mended.filter(start__in=[block.start for block in failed])
-        cases.revise(device, Cause.FAILURE, remove=list(mended))
-        Ground.objects.filter(block__in=failed).update(block=None)
+    mended = cases.open_grounds(device, Cause.FAILURE).filter(start__in=[b.start for b in blocks])
+    cases.revise(device, Cause.FAILURE, remove=list(mended))
+    Ground.objects.filter(block__in=blocks).update(block=None)
 
 
 def revise_quality(device: Device, start: int, end: int) -> None:

@@ -12,6 +12,12 @@ def count(apps: Any, schema_editor: Any) -> None:
         devices.filter(pk=row["device"]).update(stored_bytes=row["size"] + 300 * row["count"])
 
 
+def line_up(apps: Any, schema_editor: Any) -> None:
+    """Work that was under way takes its turn as backfill."""
+    blocks = apps.get_model("devices", "Block").objects.using(schema_editor.connection.alias)
+    blocks.filter(dirty=True).update(waiting=True, live=False)
+
+
 def skip_compression(apps: Any, schema_editor: Any) -> None:
     """These are compressed already, so PostgreSQL would try in vain."""
     if schema_editor.connection.vendor == "postgresql":
@@ -24,4 +30,5 @@ class Migration(migrations.Migration):
     operations = [
         migrations.RunPython(skip_compression, migrations.RunPython.noop),
         migrations.RunPython(count, migrations.RunPython.noop),
+        migrations.RunPython(line_up, migrations.RunPython.noop),
     ]

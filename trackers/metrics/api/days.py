@@ -34,6 +34,8 @@ class DateRange(serializers.Serializer[Any]):
 
 
 def within_dates(rows: Any, request: Request, field: str) -> Any:
+    """Narrow a list of what comes from days, and have any resting day brought up to date."""
+    days.want(person(request))
     dates = DateRange(data=request.query_params)
     dates.is_valid(raise_exception=True)
     lookups = {"start": f"{field}__gte", "end": f"{field}__lte"}
@@ -58,7 +60,6 @@ class DayList(OwnedView[Day], generics.ListAPIView[Day]):
     serializer_class = DaySerializer
 
     def filter_queryset(self, queryset: Any) -> Any:
-        days.want(person(self.request))
         return within_dates(queryset, self.request, "date")
 
 
