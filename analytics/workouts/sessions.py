@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -78,7 +78,7 @@ def find_sessions(
     rides = [span for span in spans if span.label == "vehicle"]
     sessions: list[Session] = []
     for kind in (*KINDS, EFFORT):
-        free = [s for s in spans if not any(_overlap(s, taken) for taken in sessions)]
+        free = _outside(spans, sessions)
         if kind is EFFORT:
             free = _efforts(free, heart_rate, high_bpm)
         moving = [span for span in free if span.label in kind.moving]
@@ -101,7 +101,15 @@ def _label(kind: _Kind, core: list[Span]) -> str:
     return "stairs" if on_stairs_s > seconds(core) / 2 else kind.label
 
 
-def _overlap(span: Span, other: Span | Session) -> bool:
+def _outside(spans: list[Span], sessions: list[Session]) -> list[Span]:
+    own, taken = (
+        np.reshape([(s.start, s.end) for s in each], (-1, 2)) for each in (spans, sessions)
+    )
+    meets = (own[:, :1] < taken[:, 1]) & (taken[:, 0] < own[:, 1:])
+    return list(compress(spans, ~meets.any(axis=1)))
+
+
+def _overlap(span: Span, other: Span) -> bool:
     return span.start < other.end and other.start < span.end
 
 

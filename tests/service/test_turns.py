@@ -83,7 +83,7 @@ def test_a_backfill_goes_on_when_its_hints_are_lost(alice, workers, clock):
 def test_last_night_goes_ahead_of_its_owners_history(alice, workers, clock, monkeypatch, outage):
     def unless_old(reader, start, end):
         if outage and start < NOON - 86400:
-            raise NotNowError
+            raise NotNowError("The storage is down.")
         return load(reader, start, end)
 
     load = assembly.Reader.load
