@@ -7,8 +7,8 @@ import argparse
 import os
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import timedelta
-from itertools import count
 from typing import Any
 
 from benchmarks.report import use_one_thread, verdict
@@ -112,8 +112,8 @@ def main() -> None:
         user, browser = User.objects.get(), Client(headers={"Host": "localhost"})
         browser.force_login(user)
         headers = {"Authorization": f"Bearer {person.device_token}", "Content-Encoding": "zstd"}
-        syncs = (body_of(repeated(minutes, now + 60 * n, 1)) for n in count())
-        ready = [next(syncs) for _ in range(3 * REPEATS)]
+        (newest,) = repeated(minutes, now - 60, 1)
+        ready = [body_of([replace(newest, id=number)]) for number in range(3 * REPEATS)]
         requests = {
             "sync": lambda: browser.post("/api/v1/sync", ready.pop(0), wire.CBOR, headers=headers),
             "day page": lambda: browser.get("/"),

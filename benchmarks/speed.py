@@ -88,7 +88,7 @@ def report_day(hour: Recording) -> None:
     channels = {name: Channel(np.tile(c.samples, 24), c.hz) for name, c in hour.channels.items()}
     day = Recording(channels, hour.placement)
     jobs = {"day": lambda: analyze(day), "hours": lambda: [analyze(hour) for _ in range(24)]}
-    seconds = cpu_seconds(jobs, repeats=1)
+    seconds = cpu_seconds(jobs, repeats=3)
     verdict("24 hours: time per hour / one hour", seconds["day"] / seconds["hours"], at_most=1.2)
     tracemalloc.start()
     analyze(day)

@@ -28,7 +28,7 @@ app.conf.update(
         "ack_emulation": False,
     },
     worker_cancel_long_running_tasks_on_connection_loss=True,  # there are none; unset, it warns
-    worker_prefetch_multiplier=1,  # what a worker has fetched goes ahead of live work
+    worker_disable_prefetch=True,  # what a worker has fetched would go ahead of live work
     worker_hijack_root_logger=False,
     worker_enable_remote_control=False,
     worker_max_memory_per_child=1_000_000,  # kB

@@ -52,7 +52,9 @@ def find_steps(values: FloatArray, hz: float) -> tuple[IntArray, FloatArray]:
     limit = np.where(upstroke > 0, STEP_OVER_UPSTROKE * upstroke, np.inf)
     if (steepest <= limit).all():
         return np.empty(0, dtype=np.intp), np.empty(0)
-    at = np.flatnonzero(size > np.repeat(limit, np.diff(edges, append=len(size))))
+    steep, width = np.flatnonzero(steepest > limit), np.diff(edges, append=len(size)).max()
+    index = edges[steep, None] + np.arange(width)
+    at = index[(index < len(size)) & (size.take(index, mode="clip") > limit[steep, None])]
     before = change[np.where(at >= 2, at - 2, at + 2)]
     after = change[np.where(at + 2 < len(change), at + 2, at - 2)]
     abrupt = size[at] > STEP_OVER_NEIGHBOURS * np.maximum(np.abs(before), np.abs(after))

@@ -22,6 +22,7 @@ SLOW_HZ, PULSE_HZ, NOISE_HZ = (0.06, 0.35), (0.6, 3.0), (5.0, 8.5)
 LEAST_SOURCE_HZ = 18.0  # a slower sensor has nothing in the noise band
 UNTOLD_LEVEL = 0.7  # stands in for how level the floor of such a sensor is
 LEAST_USABLE = 0.6  # of a window; the rest is flat or clipped
+WINDOWS_IN_CACHE = 100  # so many at a time stay in the processor's cache
 JOLT_WINDOWS = 11  # a median of so many passes over the five that one knock on the table reaches
 # Each pair runs from "absent" to "wholly present". These compare power with the noise band's.
 WHITE_PULSE_BAND = (4.0, 2.0)  # tables gave 0.5 to 1.6; all but the weakest pulses give over 4
@@ -58,10 +59,7 @@ def spectral_signs(
 
 def _signs(light: Light, row: IntArray, rate: Series, windows: Windows) -> list[FloatArray]:
     """Return the fields of `Signs`, for each window."""
-    rows = sliding_window_view(light.wave, windows.size, axis=1)[row, windows.starts]
-    size = np.maximum(rows.max(axis=1), -rows.min(axis=1)) + 1e-30
-    rows /= size[:, None]
-    density = windows.density(rows.astype(np.float32))
+    density, size = _densities(light.wave, row, windows)
     usable = sliding_window_view(light.usable, windows.size, axis=1)[row, windows.starts, ::5]
     usable = usable.mean(axis=1) > LEAST_USABLE
     telling = usable & (np.array(light.source_hz)[row] >= LEAST_SOURCE_HZ)
@@ -85,6 +83,19 @@ def _signs(light: Light, row: IntArray, rate: Series, windows: Windows) -> list[
     line, machine = judge_line(density, peak, level, swaying, windows)
     # A window is too regular from end to end, not only at its middle.
     return [*signs, line * usable, ndimage.maximum_filter1d(machine * usable, 3)]
+
+
+def _densities(waves: FloatArray, row: IntArray, windows: Windows) -> tuple[FloatArray, FloatArray]:
+    """Return each window's density once it is scaled to unit size, and the size that it had."""
+    views = sliding_window_view(waves, windows.size, axis=1)
+    density, size = np.empty((len(row), windows.size // 2 + 1), np.float32), np.empty(len(row))
+    for first in range(0, len(row), WINDOWS_IN_CACHE):
+        part = slice(first, first + WINDOWS_IN_CACHE)
+        rows = views[row[part], windows.starts[part]]
+        size[part] = np.maximum(rows.max(axis=1), -rows.min(axis=1)) + 1e-30
+        rows /= size[part, None]
+        density[part] = windows.density(rows.astype(np.float32))
+    return density, size
 
 
 def _stray_lines(density: FloatArray, noise: FloatArray, windows: Windows) -> FloatArray:

@@ -27,6 +27,12 @@ class StandingSerializer(serializers.Serializer[Any]):
     total = Amount(allow_null=True, help_text="Of worn, trusted data. null if unknown or withheld.")
     days = serializers.IntegerField(allow_null=True, help_text="How many days had data.")
 
+    def to_representation(self, line: ranking.Standing) -> dict[str, Any]:
+        """Written out, as going through the fields took most of a long leaderboard's time."""
+        who = line.person and {"id": line.person.pk, "name": line.person.username}
+        counts = {"total": line.total, "days": line.days}
+        return {"rank": line.rank, "person": who, "is_you": line.is_you, **counts}
+
 
 class LeaderboardQuery(serializers.Serializer[Any]):
     metric = serializers.ChoiceField(Metric.choices, default=Metric.STEPS.value)
