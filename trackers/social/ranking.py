@@ -37,17 +37,20 @@ class Standing:
     is_you: bool = False
 
 
-def local_dates(zones: Mapping[int, str]) -> dict[int, date]:
+def local_dates(zones: Mapping[int, str], people: QuerySet[User] | None = None) -> dict[int, date]:
     """Return each person's date now, given their profile's zone.
 
-    A traveller's tracker knows better than the profile, so a day under way decides.
+    A traveller's tracker knows better than the profile, so a day under way decides. `people`
+    selects the same people, and spares listing them in the query.
     """
     now = timezone.now()
     by_zone = {zone: now.astimezone(ZoneInfo(zone)).date() for zone in set(zones.values())}
     near = [now.date() + timedelta(days=offset) for offset in (-1, 0, 1)]
-    under_way = Day.objects.filter(user__in=list(zones), date__in=near, start__lte=now, end__gt=now)
+    days = Day.objects.filter(user__in=list(zones) if people is None else people, date__in=near)
+    under_way = days.filter(start__lte=now, end__gt=now)
     at_home = {pk: by_zone[zone] for pk, zone in zones.items()}
-    return at_home | dict(under_way.order_by("date").values_list("user", "date"))
+    found = under_way.order_by("date").values_list("user", "date")
+    return at_home | {pk: day for pk, day in found if pk in zones}
 
 
 def today_of(user: User) -> date:
@@ -70,7 +73,7 @@ def rank(
     """
     rows = list(people.values_list("pk", "username", "profile__timezone"))
     windows = defaultdict(list)
-    for pk, today in local_dates({pk: zone for pk, _, zone in rows}).items():
+    for pk, today in local_dates({pk: zone for pk, _, zone in rows}, people).items():
         first, last = dates or (today - timedelta(days=LEADERBOARD_DAYS - 1), today)
         windows[first, min(last, today)].append(pk)
     totals = _totals(windows, metric)
