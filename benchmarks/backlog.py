@@ -84,6 +84,16 @@ def drain_seconds(
     return seconds
 
 
+def report_gain(deployment: Deployment, backlog: Sequence[bytes]) -> None:
+    people = iter(deployment.add_people(*(f"drained{number}" for number in range(2 * ROUNDS))))
+    seconds = [
+        [drain_seconds(deployment, next(people), backlog, n) for n in (1, 2)] for _ in range(ROUNDS)
+    ]
+    one, two = map(fmean, zip(*seconds, strict=True))
+    print(f"One worker drains it in {one:.1f} s, and two in {two:.1f} s")
+    verdict("two workers / one", one / two, at_least=1.5)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", choices=SIZES, default=SIZES[0])
@@ -96,15 +106,12 @@ def main() -> None:
     minutes = list(cut(hour, 0))
     backlog = bodies(minutes, START, options.hours, options.batch)
     with deployed(options.size, workers=2, concurrency=1) as deployment:
-        warm, alone, together = deployment.add_people("warm", "one", "two")
+        (warm,) = deployment.add_people("warm")
         upload(warm, bodies(minutes, START, 3, 30))  # so that every process has loaded its code
         warm.settle()
         report_cost(deployment, hour, backlog, options.hours)
         if not (deployment.is_embedded or options.quick):
-            one = drain_seconds(deployment, alone, backlog, workers=1)
-            two = drain_seconds(deployment, together, backlog, workers=2)
-            print(f"One worker drains it in {one:.1f} s, and two in {two:.1f} s")
-            verdict("two workers / one", one / two, at_least=1.5)
+            report_gain(deployment, backlog)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,11 @@
+from datetime import timedelta
+
 import pytest
 from django.core.cache import cache
 
 from tests.service.harness import Account, Clock, Workers
 from trackers import broker, hints
+from trackers.devices import blocks
 
 
 @pytest.fixture(autouse=True)
@@ -12,6 +15,7 @@ def workers(db, monkeypatch):
     queue = Workers()
     monkeypatch.setattr(hints, "send", queue.receive)
     monkeypatch.setattr(broker, "attempt", lambda action, otherwise: otherwise())
+    monkeypatch.setattr(blocks, "SETTLE", timedelta())  # so that old data gets its hints at once
     return queue
 
 

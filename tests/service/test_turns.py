@@ -1,5 +1,7 @@
 """Who goes first, and how often a day is computed."""
 
+from datetime import timedelta
+
 import pytest
 from django.core import mail
 
@@ -8,11 +10,11 @@ from companion.simulator import MOTION_ONLY, Bout
 from tests.service.harness import NOON, pulse_only, simulated
 from trackers import hints, jobs
 from trackers.alerts.models import Alert, Delivery
-from trackers.devices import assembly
+from trackers.devices import assembly, blocks
 from trackers.devices.models import Block
 from trackers.errors import NotNowError
 from trackers.jobs import queueing
-from trackers.metrics import day_task, days
+from trackers.metrics import block_task, day_task, days
 from trackers.metrics.models import Day
 from workers import tasks
 
@@ -121,6 +123,23 @@ def test_a_backlogs_day_is_computed_once(alice, workers, computed):
     backfill(alice, 8)
     workers.work()
     assert (len(computed), jobs.pending(alice.user)) == (1, 0)
+
+
+@pytest.mark.parametrize("asked", [True, False])
+def test_an_old_upload_in_small_syncs_has_each_block_analysed_once(
+    alice, workers, clock, monkeypatch, asked
+):
+    analyze, calls = block_task.analyze, []
+    monkeypatch.setattr(block_task, "analyze", lambda *a, **k: calls.append(1) or analyze(*a, **k))
+    monkeypatch.setattr(blocks, "SETTLE", timedelta(seconds=2))
+    clock.set(NOON)
+    for epoch in cut(pulse_only(3 * 3600), LONG_AGO, seconds=600):
+        alice.watch.send([epoch])
+        workers.work()
+    if asked:
+        alice.get("status")
+    clock.wait(0 if asked else 2)
+    assert (len(calls), jobs.pending(alice.user)) == (12, 0)
 
 
 def test_syncing_each_minute_computes_the_day_every_five(alice, clock, computed):

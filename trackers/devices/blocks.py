@@ -1,14 +1,18 @@
 """Mark the blocks whose input has changed. Call these under the owner's lock."""
 
 import math
+import time
 from collections.abc import Iterable
+from datetime import timedelta
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
 from accounts.models import User
 from trackers import jobs
-from trackers.devices.models import BLOCK_S, MARGIN_S, Block, Device, Epoch
+from trackers.devices.models import BLOCK_S, MARGIN_S, RECENT_S, RUN_S, Block, Device, Epoch
+
+SETTLE = timedelta(seconds=2)
 
 
 def slots(start: float, end: float) -> range:
@@ -26,7 +30,13 @@ def mark_epochs(device: Device, epochs: Iterable[Epoch]) -> None:
     if holding:
         new = [Block(user_id=device.user_id, device=device, start=s) for s in sorted(holding)]
         Block.objects.bulk_create(new, ignore_conflicts=True)
-        jobs.mark_dirty(device.blocks.filter(start__in=seen_by), device.user_id)
+        # More of an old upload is likely on its way, and would have its last run analysed twice.
+        last_run = (max(holding) - 1) // RUN_S * RUN_S
+        is_old = max(seen_by) < time.time() - RECENT_S
+        patient = {slot for slot in seen_by if is_old and slot >= last_run}
+        for starts, after in ((patient, SETTLE), (seen_by - patient, timedelta())):
+            if starts:
+                jobs.mark_dirty(device.blocks.filter(start__in=starts), device.user_id, after=after)
 
 
 def seeing(device: Device, start: float, end: float) -> QuerySet[Block]:

@@ -16,6 +16,7 @@ BLOCK_S = 900
 DAY_S = 86400
 RUN_S = 8 * BLOCK_S  # of backfill in one task: longer would save little, and hold up live work
 LIVE_S = 2 * 3600  # older data is backfill
+RECENT_S = 2 * DAY_S  # such backfill goes ahead of its owner's history
 MARGIN_S = 120  # analysed on each side of a block, so that its edges see their context
 
 UPLOADS = "Uploaded files"  # begins the name of each device that files are imported as
@@ -220,7 +221,7 @@ class Block(Job):
 
     @classmethod
     def is_recent(cls, now: datetime) -> models.Q:
-        return models.Q(start__gte=now.timestamp() - 2 * DAY_S)
+        return models.Q(start__gte=now.timestamp() - RECENT_S)
 
     def group(self) -> models.Q | None:
         first = self.start // RUN_S * RUN_S

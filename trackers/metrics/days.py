@@ -56,6 +56,11 @@ def want(user: User) -> None:
 
 def pending(user: User) -> int:
     """Count the work that a person's figures do not reflect yet, and see that none of it rests."""
+    settling = Block.objects.filter(user=user, dirty=True, waiting=True, due_at__gt=timezone.now())
+    if settling.exists():
+        with transaction.atomic():
+            ownership.lock(user.pk)
+            jobs.hurry(settling, user.pk)
     want(user)
     return jobs.pending(user)
 
