@@ -9,5 +9,9 @@ class NotNowError(Exception):
     """Something of the operator's is down. Work waits for it without using up its attempts."""
 
 
+class NotYetError(Exception):
+    """Other work has to finish first, which takes moments. This uses up no attempt either."""
+
+
 class LostError(Exception):
     """A file is missing from storage, or is not what was written."""

@@ -11,6 +11,7 @@ import numpy as np
 from analytics import Channel, Probe, Recording, SensorSetting
 from analytics.arrays import FloatArray
 from companion.epochs import cut
+from companion.errors import ReadError
 from companion.readers.tracks import Track
 from trackers import wire
 
@@ -164,13 +165,15 @@ class Source:
 
 
 def epochs(
-    source: Source, start: float, on_progress: OnProgress | None = None
+    source: Source, start: float | None, on_progress: OnProgress | None = None
 ) -> Iterator[wire.Epoch]:
     """Yield a source's epochs in time order, given its start in Unix seconds.
 
     Ids follow from time and content, so a second import, or the rest of an interrupted one, finds
     the same epochs as duplicates.
     """
+    if start is None:
+        raise ReadError("The recording has no dates. Give its start, in Unix seconds.")
     for offset, piece in source.pieces(on_progress):
         for begin, minute in source._minutes(offset, piece):
             whole = wire.limits.EPOCH_SECONDS  # a minute's last sample may outlast the minute

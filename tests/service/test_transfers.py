@@ -153,6 +153,21 @@ def test_an_archive_has_the_figures_as_csv_and_no_secret(alice):
     assert (secret in settings, "fingerprint" in settings) == (False, False)
 
 
+def test_an_archive_waits_for_the_figures_to_catch_up(alice, workers, clock):
+    alice.watch.sync(WALK)
+    times = {"start": iso(NOON), "end": iso(NOON + 120)}
+    alice.api.post("/api/v1/corrections", {"label": "vehicle", **times})
+    built = alice.api.post("/api/v1/exports").json()
+    workers.hints.reverse()
+    workers.work()
+    for _ in range(2):  # one look ends the day's rest, and the next finds it done
+        clock.wait(5)
+    archive = b"".join(alice.api.get(f"/api/v1/exports/{built['id']}/zip").streaming_content)
+    with zipfile.ZipFile(io.BytesIO(archive)) as members:
+        (day,) = csv.DictReader(io.StringIO(members.read("days.csv").decode("utf-8-sig")))
+    assert (day["steps"], alice.get("exports")["results"][0]["note"]) == ("0", "")
+
+
 @pytest.mark.parametrize(
     ("text", "kept"), [("@a", "'@a"), ("\t-1", "'\t-1"), ("a=b", "a=b"), (-1, -1)]
 )

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from accounts import ownership
 from trackers import counters, hints
-from trackers.errors import NotNowError, TryAgainError
+from trackers.errors import NotNowError, NotYetError, TryAgainError
 from trackers.jobs import queueing
 from trackers.jobs.rows import Job
 
@@ -127,6 +127,9 @@ def _failing(rows: Sequence[Job]) -> Iterator[None]:
     except Exception as error:
         for row in rows:
             name = type(row).__name__
+            if isinstance(error, NotYetError):
+                _postpone(row, row.FIRST_RETRY, "", attempts=row.attempts - 1)
+                continue
             if isinstance(error, NotNowError):
                 log.warning("%s %s has to wait. %s", name, row.pk, error)
                 _postpone(row, OUTAGE_RETRY, str(error), attempts=row.attempts - 1)

@@ -6,12 +6,14 @@ import io
 import json
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
 from itertools import chain
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
+from django.utils import timezone
 
 from accounts.friends import access
 from accounts.models import User
@@ -24,12 +26,14 @@ from trackers.alerts import raising
 from trackers.alerts.models import Webhook
 from trackers.devices import bundles
 from trackers.devices.models import DAY_S, Block, Device, Epoch, moment
-from trackers.metrics import timelines
+from trackers.errors import NotYetError
+from trackers.metrics import days, timelines
 from trackers.metrics.api.series import series_document
 from trackers.metrics.models import Assessment, Day, Sleep, Workout
 from trackers.transfers import files, layout
 from trackers.transfers.models import Export
 
+LONGEST_WAIT = timedelta(minutes=10)  # for the figures to catch up with the raw data
 # Each table's model, its own columns, and its figures.
 SHEETS: dict[str, tuple[Any, tuple[str, ...], Iterable[str]]] = {
     "days": (Day, ("date", "timezone", "start", "end"), FIGURES),
@@ -39,12 +43,23 @@ SHEETS: dict[str, tuple[Any, tuple[str, ...], Iterable[str]]] = {
 
 
 def process_export(export_id: int) -> None:
-    def store(export: Export, lost: list[str]) -> None:
-        note = f"The server has lost raw data of {'; '.join(lost[:20])}." if lost else ""
+    def store(export: Export, note: str) -> None:
         size = export.path.stat().st_size
         Export.objects.filter(pk=export.pk).update(size=size, note=note, progress=1)
 
-    jobs.run(Export, export_id, _build, store)
+    jobs.run(Export, export_id, _build_when_settled, store)
+
+
+def _build_when_settled(export: Export) -> str:
+    """Return what the person should know of the archive."""
+    notes = []
+    if days.pending(export.user):
+        if timezone.now() - export.created_at < LONGEST_WAIT:
+            raise NotYetError
+        notes.append("Some of its figures were still being computed.")
+    if lost := _build(export):
+        notes.append(f"The server has lost raw data of {'; '.join(lost[:20])}.")
+    return " ".join(notes)
 
 
 def _build(export: Export) -> list[str]:
@@ -59,12 +74,12 @@ def _build(export: Export) -> list[str]:
             _write_sheets(archive, user)
             starts = Epoch.objects.owned_by(user).values_list("start", flat=True)
             slots = Block.objects.owned_by(user).values_list("start", flat=True)
-            days = sorted({int(t // DAY_S) for rows in (starts, slots) for t in rows.iterator()})
-            for done, day in enumerate(days):
+            dates = sorted({int(t // DAY_S) for rows in (starts, slots) for t in rows.iterator()})
+            for done, day in enumerate(dates):
                 for device in Device.objects.owned_by(user):
                     lost += _write_raw(archive, device, day * DAY_S)
                 _write_series(archive, user, day * DAY_S)
-                report(done / len(days))
+                report(done / len(dates))
         path.replace(export.path)
     return lost
 
