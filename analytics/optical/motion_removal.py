@@ -57,9 +57,10 @@ def cancel_direct(light: FloatArray, accel: FloatArray) -> FloatArray:
 def jolt_gain(hops: FloatArray) -> FloatArray:
     """Return a gain that brings each jolt down to the size of the seconds around it."""
     rows = len(hops)
-    energy = (hops * hops).reshape(rows, -1, JOLT_SAMPLES) @ np.ones(JOLT_SAMPLES, np.float32)
+    jolts = hops.reshape(rows, -1, JOLT_SAMPLES)
+    energy = np.einsum("rjs,rjs->rj", jolts, jolts)
     energy = ndimage.correlate1d(energy, spectra.bell(1.1)).reshape(*hops.shape[:2], -1) + TINY
-    by_hop = energy @ np.full(energy.shape[-1], 1 / energy.shape[-1], np.float32)
+    by_hop = np.einsum("rhj->rh", energy) / energy.shape[-1]
     usual = np.array([ndimage.median_filter(row, JOLT_HOPS) for row in by_hop])
     # Next to a gap the median is of silence, and says nothing.
     usual = np.where(usual > 100 * TINY, usual, np.inf)

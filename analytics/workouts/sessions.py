@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -106,7 +106,7 @@ def _outside(spans: list[Span], sessions: list[Session]) -> list[Span]:
         np.reshape([(s.start, s.end) for s in each], (-1, 2)) for each in (spans, sessions)
     )
     meets = (own[:, :1] < taken[:, 1]) & (taken[:, 0] < own[:, 1:])
-    return list(compress(spans, ~meets.any(axis=1)))
+    return [spans[index] for index in np.flatnonzero(~meets.any(axis=1))]
 
 
 def _overlap(span: Span, other: Span) -> bool:
