@@ -32,7 +32,7 @@ LOOP = (Bout("desk", 300), Bout("walk", 660), Bout("rest", 240))
 RACING = Bout("rest", 900, heart_rate=140)
 MINUTES_A_MISHAP = 75
 MINUTES_A_SYNC = 5
-PAUSE_S = 0.15  # between syncs, so that the upload outlasts the mishap
+PAUSE_S = 0.15  # between syncs, and later doubling, so that the upload outlasts the mishap
 PATIENCE_S = 240
 
 
@@ -67,7 +67,9 @@ class _Hook(BaseHTTPRequestHandler):
         pass
 
 
-def deliver(person: Person, epochs: Sequence[wire.Epoch], pause_s: float = 0) -> set[str]:
+def deliver(
+    person: Person, epochs: Sequence[wire.Epoch], hurry: threading.Event | None = None
+) -> set[str]:
     """Sync as a tracker does, again and again until the answer comes. Return the ids it names."""
     named: set[str] = set()
     for first in range(0, len(epochs), MINUTES_A_SYNC):
@@ -84,7 +86,8 @@ def deliver(person: Person, epochs: Sequence[wire.Epoch], pause_s: float = 0) ->
 
         answer = processes.wait_for(attempt, "a sync to succeed")
         named |= {*answer["accepted"], *answer["duplicates"]}
-        time.sleep(pause_s)
+        if hurry:
+            hurry.wait(PAUSE_S * 2 ** max(0, first // MINUTES_A_SYNC - 8))
     return named
 
 
@@ -109,8 +112,12 @@ def disturb(
     with ThreadPoolExecutor(len(people)) as pool:
         for name, share in zip(names, shares, strict=True):
             print(f"  {name}", flush=True)
-            uploads = [pool.submit(deliver, person, share, PAUSE_S) for person in people]
-            MISHAPS[name](deployment)
+            over = threading.Event()
+            uploads = [pool.submit(deliver, person, share, over) for person in people]
+            try:
+                MISHAPS[name](deployment)
+            finally:
+                over.set()
             for ids, upload in zip(acknowledged, uploads, strict=True):
                 ids |= upload.result()
     return acknowledged

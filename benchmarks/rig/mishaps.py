@@ -94,7 +94,6 @@ def _restart_the_broker(deployment: Deployment) -> None:
     processes.wait_for(
         lambda: deployment.query("SELECT max(id) FROM devices_epoch") != before,
         "epochs to be stored with no broker",
-        20,
     )
     processes.send(supervisor, signal.SIGCONT)
     if not deployment.is_embedded:

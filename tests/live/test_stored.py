@@ -32,6 +32,8 @@ def pruned(found, expected):
 def opened_whole(installation, release):
     """Check every answer, and that the tracker can go on where it was."""
     expected = json.loads((release / "expected.json").read_text())
+    for alarm in expected["answers"]["alarms"]["results"]:
+        del alarm["next_at"]  # not stored: it follows the clock
     with installation.serving("web"):
         person = Person(installation, "demo", expected["password"], expected["token"])
         for route, answer in expected["answers"].items():
