@@ -1,6 +1,6 @@
 """Have the allocator keep the memory of freed arrays, in place of asking the system anew for each.
 
-Fresh pages cost an analysis up to a quarter of its time. glibc stops handing them back once it has
+Fresh pages are a real share of an analysis's time. glibc stops handing them back once it has
 seen a large block freed (mallopt(3), on the dynamic mmap threshold), so one is made and dropped
 here, untouched. Other allocators take no notice.
 """

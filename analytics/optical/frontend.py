@@ -194,7 +194,7 @@ def _upright_wave(path: _Path) -> tuple[FloatArray, bool]:
 
 
 def _lower_quartile(values: FloatArray) -> float:
-    """The same as NumPy's `quantile`, which takes ten times as long for so few."""
+    """The same as NumPy's `quantile`, without the overhead that dominates for so few."""
     return float(np.interp((len(values) - 1) / 4, np.arange(len(values)), np.sort(values)))
 
 

@@ -33,7 +33,7 @@ def _count(kind: str, pk: object, limit: int) -> None:
     if not limit:
         return
     minute, second = divmod(int(time.time()), MINUTE_S)
-    key = f"requests {kind} {pk} {minute}".replace(" ", ":")
+    key = f"requests:{kind}:{pk}:{minute}"
     try:
         count = 1 if cache.add(key, 1, 2 * MINUTE_S) else cache.incr(key)
     except ValueError:  # the cache was emptied in between

@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from accounts import ownership
 from trackers import wire
-from trackers.devices import blocks, bundle_format, bundles, quota
+from trackers.devices import assembly, blocks, bundle_format, bundles, quota
 from trackers.devices.models import BLOCK_S, DAY_S, Bundle, Device, Epoch, moment
 
 NEVER = -1e18  # a Unix time before any
@@ -82,13 +82,9 @@ def _is_finished(device: Device, start: float, end: float) -> bool:
 
 
 def _parts(epochs: QuerySet[Epoch]) -> Iterator[list[Epoch]]:
-    """Fetch a few at a time: together they may not fit in memory."""
-    ordered = epochs.order_by("start", "pk")
-    pks = list(ordered.values_list("pk", flat=True))
-    rows = (row for i in range(0, len(pks), 50) for row in ordered.filter(pk__in=pks[i : i + 50]))
     part: list[Epoch] = []
     size = 0
-    for row in filter(_is_sound, rows):
+    for row in filter(_is_sound, assembly.one_by_one(epochs)):
         part.append(row)
         size += zstandard.frame_content_size(row.data)
         if size >= BUNDLE_BYTES or len(part) >= BUNDLE_EPOCHS:

@@ -56,6 +56,14 @@ def in_rows(device: Device, start: float, end: float) -> QuerySet[Epoch]:
     )
 
 
+def one_by_one(epochs: QuerySet[Epoch]) -> Iterator[Epoch]:
+    """Yield epochs in time order, fetching a few at a time: together they may not fit in memory."""
+    ordered = epochs.order_by("start", "pk")
+    pks = list(ordered.values_list("pk", flat=True))
+    for first in range(0, len(pks), 50):
+        yield from ordered.filter(pk__in=pks[first : first + 50])
+
+
 def counted(device: Device, start: float, end: float) -> list[Epoch]:
     """Return the epochs that count and that overlap a time, in a fixed order."""
     # Rows before files: an epoch that moves in between is then seen twice, and not missed.

@@ -8,7 +8,7 @@ from django.db import connections, transaction
 from django.utils import timezone
 
 from accounts import ownership
-from analytics import Channel, Recording
+from analytics import Recording
 from analytics.recording import is_analysed
 from analytics.units import UnitProblem, unit_problems
 from trackers import bulk, wire
@@ -92,7 +92,7 @@ def _recall(namesakes: Iterable[Epoch], new: list[Epoch]) -> None:
 
 
 def wrong_units(device: Device, epoch: wire.Epoch) -> list[UnitProblem]:
-    channels = {name: Channel(each.values, each.hz) for name, each in epoch.channels.items()}
+    channels = {name: each.channel() for name, each in epoch.channels.items()}
     return unit_problems(Recording(channels, device.placement_of(epoch)))
 
 

@@ -8,7 +8,8 @@ from django.db.models import Count, F, Sum
 from django.template.defaultfilters import filesizeformat
 
 from accounts.models import User
-from trackers.devices.models import Bundle, Device, Epoch
+from trackers.devices import bundles
+from trackers.devices.models import Device, Epoch
 
 ROW_BYTES = 300  # of an epoch's row and its index entries, so that tiny epochs count too
 
@@ -46,7 +47,6 @@ def charge(device: Device, new: Sequence[Epoch]) -> None:
 def recount(device: Device) -> None:
     """Count again, after data has moved or gone. Call it under the owner's lock."""
     rows = device.epochs.aggregate(size=Sum("size", default=0), count=Count("pk"))
-    in_use = Bundle.objects.filter(device=device, discard_at=None)
-    files = in_use.aggregate(size=Sum("size", default=0))
+    files = bundles.in_use(device).aggregate(size=Sum("size", default=0))
     total = rows["size"] + ROW_BYTES * rows["count"] + files["size"]
     Device.objects.filter(pk=device.pk).update(stored_bytes=total)

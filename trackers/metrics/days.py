@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from accounts import ownership
@@ -32,16 +33,16 @@ Times = Sequence[tuple[float, float, str]]
 
 def mark_around(user: User, start: float, end: float) -> None:
     """Have each day that can see a stretch of time computed now. Hold the owner's lock."""
-    jobs.mark_dirty(Day.objects.filter(pk__in=_ids(_seeing(user, [(start, end, "")]))), user.pk)
+    jobs.mark_dirty(_rows(_seeing(user, [(start, end, "")])), user.pk)
 
 
 def note_results(user: User, times: Times) -> None:
     """Mark each day that can see new results of blocks. Hold the owner's lock."""
     seeing = _seeing(user, times)
-    jobs.mark_dirty(Day.objects.filter(pk__in=_ids(seeing)), user.pk, after=REST)
+    jobs.mark_dirty(_rows(seeing), user.pk, after=REST)
     rested = (each for each in seeing if not each.start or _age(each) >= REST)
     if ready := [each for each in rested if not _awaits_blocks(each)]:
-        jobs.hurry(Day.objects.filter(pk__in=_ids(ready)), user.pk)
+        jobs.hurry(_rows(ready), user.pk)
 
 
 def want(user: User) -> None:
@@ -51,7 +52,7 @@ def want(user: User) -> None:
     if ready := [each for each in days if _age(each) >= GLIMPSE or not _awaits_blocks(each)]:
         with transaction.atomic():
             ownership.lock(user.pk)
-            jobs.hurry(Day.objects.filter(pk__in=_ids(ready)), user.pk)
+            jobs.hurry(_rows(ready), user.pk)
 
 
 def pending(user: User) -> int:
@@ -65,8 +66,8 @@ def pending(user: User) -> int:
     return jobs.pending(user)
 
 
-def _ids(days: Sequence[Day]) -> list[int]:
-    return [day.pk for day in days]
+def _rows(days: Sequence[Day]) -> QuerySet[Day]:
+    return Day.objects.filter(pk__in=[day.pk for day in days])
 
 
 def _age(day: Day) -> timedelta:

@@ -24,7 +24,7 @@ from analytics.result import ALGORITHM_VERSION
 from trackers import jobs
 from trackers.alerts import raising
 from trackers.alerts.models import Webhook
-from trackers.devices import bundles
+from trackers.devices import assembly, bundles
 from trackers.devices.models import DAY_S, Block, Device, Epoch, moment
 from trackers.errors import NotYetError
 from trackers.metrics import days, timelines
@@ -157,10 +157,8 @@ def _write_raw(archive: ZipFile, device: Device, start: int) -> list[str]:
 
 def _epochs(device: Device, start: int, end: int) -> Iterator[Epoch]:
     """Rows before files, so that an epoch which moves meanwhile is not missed."""
-    rows = device.epochs.filter(start__gte=start, start__lt=end).order_by("start", "pk")
-    pks, seen = list(rows.values_list("pk", flat=True)), set()
-    in_rows = (row for i in range(0, len(pks), 50) for row in rows.filter(pk__in=pks[i : i + 50]))
-    for row in in_rows:
+    seen = set()
+    for row in assembly.one_by_one(device.epochs.filter(start__gte=start, start__lt=end)):
         seen.add(row.identity)
         yield row
     for bundle in bundles.in_use(device).filter(start__gte=start, start__lt=end).order_by("start"):
