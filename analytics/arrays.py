@@ -1,4 +1,6 @@
-"""Array types and the run-length helpers that every stage needs."""
+"""Array types, and the helpers that every stage needs."""
+
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,6 +8,18 @@ from numpy.typing import NDArray
 FloatArray = NDArray[np.floating]
 IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
+
+
+def by_parts(
+    compute: Callable[[slice], FloatArray], count: int, size: int, axis: int = 0
+) -> FloatArray:
+    """Compute for `size` of `count` independent items at a time, and join the outcomes.
+
+    The temporaries of a long recording then reuse the same memory, where fresh pages are slow.
+    """
+    if count <= size:
+        return compute(slice(None))
+    return np.concatenate([compute(slice(i, i + size)) for i in range(0, count, size)], axis)
 
 
 def runs(mask: BoolArray) -> tuple[IntArray, IntArray]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from analytics.arrays import BoolArray, FloatArray, runs
+from analytics.arrays import BoolArray, FloatArray, by_parts, runs
 from analytics.motion.body import RATE, Body
 from analytics.motion.gait import Gait
 from analytics.motion.seconds import bridge, drop_short, grow, moving_mean, second_of, widen
@@ -22,6 +22,7 @@ MAX_DRIFT = 0.13  # of the rate, in four seconds
 MIN_IN_PHASE = 0.7  # mean cosine of the phase's departure from a steady advance
 MIN_STEP_G = 0.04  # from trough to peak; less is standing
 MIN_STEP_SHARE = 0.25  # of the steps around it; less is the window's smear past a bout's end
+AT_ONCE = 12_000  # steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,10 +109,10 @@ def _felt(body: Body, times: FloatArray, insisted: BoolArray) -> BoolArray:
     if not len(times):
         return np.zeros(0, dtype=bool)
     reach = np.arange(-RATE // 4, RATE // 4 + 2)
-    around = body.size[
-        np.clip((times * RATE).astype(np.intp) + reach[:, None], 0, len(body.size) - 1)
-    ]
-    swing_g = np.ptp(around, axis=0)
+    at = (times * RATE).astype(np.intp)
+    swing_g = by_parts(
+        lambda i: np.ptp(body.size.take(at[i] + reach[:, None], mode="clip"), 0), len(at), AT_ONCE
+    )
     usual_g = ndimage.median_filter(swing_g, 11, mode="reflect")
     least_g = MIN_STEP_G * ~insisted[second_of(times, body.seconds)]
     felt: BoolArray = swing_g > np.maximum(least_g, MIN_STEP_SHARE * usual_g)

@@ -6,7 +6,7 @@ interval pays for straying from the expected one, and the best chain wins.
 
 import numpy as np
 
-from analytics.arrays import BoolArray, FloatArray
+from analytics.arrays import BoolArray, FloatArray, by_parts
 
 SHORTEST_INTERVAL_S = 0.22  # 220 bpm, less a fifth for a premature beat
 LOOK_BACK = 12  # upstrokes; noise puts about five a second between beats two seconds apart
@@ -17,6 +17,7 @@ FORBIDDEN = -100.0  # outweighs any reward
 # this overlap the pieces agree where they meet.
 PIECE = 96
 OVERLAP = 24
+AT_ONCE = 16_000  # upstrokes, about an hour's
 
 
 def choose_beats(
@@ -49,11 +50,16 @@ def _gains(
     """Return what each upstroke adds to a chain that ends at each of those before it."""
     padded = np.concatenate([np.full(LOOK_BACK, t[0] - 1), t])
     earlier = np.lib.stride_tricks.sliding_window_view(padded, LOOK_BACK)[:-1]
-    interval_s = (t[:, None] - earlier).astype(np.float32)
-    periods = interval_s / period_s[:, None].astype(np.float32)
-    missed = MISSED_BEAT * np.minimum(periods - 1, MOST_MISSED)
-    cost = np.where(periods > 1.6, missed, np.log(periods) ** 2)
-    cost[:LOOK_BACK][earlier[:LOOK_BACK] < t[0]] = 0.0  # the first beat has no interval
-    gain = reward[:, None].astype(np.float32) - stiffness[:, None].astype(np.float32) * cost
-    gain[interval_s < SHORTEST_INTERVAL_S] = FORBIDDEN
-    return np.asarray(gain)
+
+    def gains(part: slice) -> FloatArray:
+        interval_s = (t[part, None] - earlier[part]).astype(np.float32)
+        periods = interval_s / period_s[part, None].astype(np.float32)
+        missed = MISSED_BEAT * np.minimum(periods - 1, MOST_MISSED)
+        cost = np.where(periods > 1.6, missed, np.log(periods) ** 2)
+        cost[:LOOK_BACK][earlier[part][:LOOK_BACK] < t[0]] = 0.0  # the first beat has no interval
+        earned, stiff = (each[part, None].astype(np.float32) for each in (reward, stiffness))
+        gain = earned - stiff * cost
+        gain[interval_s < SHORTEST_INTERVAL_S] = FORBIDDEN
+        return np.asarray(gain)
+
+    return by_parts(gains, len(t), AT_ONCE)

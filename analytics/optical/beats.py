@@ -11,8 +11,8 @@ from scipy import ndimage
 from scipy.special import expit
 
 from analytics import grid
-from analytics.arrays import BoolArray, FloatArray, IntArray
-from analytics.optical.beat_chain import choose_beats
+from analytics.arrays import BoolArray, FloatArray, IntArray, by_parts
+from analytics.optical.beat_chain import AT_ONCE, choose_beats
 from analytics.optical.serving import ServingWave
 from analytics.rolling import interpolate, ratio, rolling_mean, rolling_median
 from analytics.series import TRUSTED, Series
@@ -115,12 +115,18 @@ def _upstrokes(wave: ServingWave) -> IntArray:
 
 def _aligned(slope: FloatArray, peak: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Return each upstroke's time, steepness and shape, all read between samples by parabolas."""
+    read = by_parts(lambda part: _between_samples(slope, peak[part]), len(peak), AT_ONCE, axis=1)
+    shift, shapes = read[0], read[1:]
+    return (peak + shift) / grid.HZ, shapes[BEFORE], _unit((shapes - shapes.mean(axis=0)).T)
+
+
+def _between_samples(slope: FloatArray, peak: IntArray) -> FloatArray:
+    """Return a row of how far each peak lies from its sample, then the rows of its shape."""
     around = slope.take(np.arange(-BEFORE - 1, AFTER + 2)[:, None] + peak, mode="clip")
     earlier, at, later = around[:-2], around[1:-1], around[2:]
     rise, bend = (later - earlier) / 2, later + earlier - 2 * at
     shift = np.clip(ratio(rise[BEFORE], -bend[BEFORE]), -0.5, 0.5)
-    shapes = at + shift * (rise + shift / 2 * bend)
-    return (peak + shift) / grid.HZ, shapes[BEFORE], _unit((shapes - shapes.mean(axis=0)).T)
+    return np.vstack([shift, at + shift * (rise + shift / 2 * bend)])
 
 
 def _unit(rows: FloatArray) -> FloatArray:

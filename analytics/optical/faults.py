@@ -42,10 +42,10 @@ def flat_and_clipped(values: FloatArray, hz: float) -> tuple[BoolArray, BoolArra
 
 def find_steps(values: FloatArray, hz: float) -> tuple[IntArray, FloatArray]:
     """Return the first sample after each jump that is too abrupt for a body, and its height."""
-    change = np.diff(values)
-    if len(change) < 5:
+    size = np.diff(values)
+    if len(size) < 5:
         return np.empty(0, dtype=np.intp), np.empty(0)
-    size = np.abs(change)
+    np.abs(size, out=size)
     edges = _block_edges(len(size), hz)
     steepest = np.maximum.reduceat(size, edges)
     upstroke = ndimage.median_filter(steepest, STEP_BLOCKS, mode="mirror")
@@ -55,10 +55,10 @@ def find_steps(values: FloatArray, hz: float) -> tuple[IntArray, FloatArray]:
     steep, width = np.flatnonzero(steepest > limit), np.diff(edges, append=len(size)).max()
     index = edges[steep, None] + np.arange(width)
     at = index[(index < len(size)) & (size.take(index, mode="clip") > limit[steep, None])]
-    before = change[np.where(at >= 2, at - 2, at + 2)]
-    after = change[np.where(at + 2 < len(change), at + 2, at - 2)]
+    earlier, later = np.where(at >= 2, at - 2, at + 2), np.where(at + 2 < len(size), at + 2, at - 2)
+    before, jump, after = (values[each + 1] - values[each] for each in (earlier, at, later))
     abrupt = size[at] > STEP_OVER_NEIGHBOURS * np.maximum(np.abs(before), np.abs(after))
-    return at[abrupt] + 1, (change[at] - (before + after) / 2)[abrupt]
+    return at[abrupt] + 1, (jump - (before + after) / 2)[abrupt]
 
 
 def mark(starts: IntArray, stops: IntArray, length: int) -> BoolArray:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 from analytics import grid
-from analytics.arrays import BoolArray, FloatArray, IntArray
+from analytics.arrays import BoolArray, FloatArray, IntArray, by_parts
 from analytics.filters import TwoWay
 from analytics.optical.frontend import Light
 from analytics.recording import path_code
@@ -17,6 +17,7 @@ BAND_HZ = (0.5, 6.5)  # keeps the upstroke's edge; above it a wrist sensor gives
 BLOCK = int(2 * grid.HZ)  # samples that hold at least one beat, even at 30 bpm
 BLOCKS_IN_SCALE = 7  # a median of so many outlasts a jolt of six seconds
 STEEPEST = 50.0  # times the usual upstroke; beyond it an artefact's size no longer matters
+AT_ONCE = 100_000  # samples
 
 _BAND_PASS = TwoWay(signal.butter(2, BAND_HZ, "bandpass", fs=grid.HZ, output="sos"), BLOCK - 1)
 
@@ -63,12 +64,19 @@ def _likeliest_path(light: Light) -> int:
 def _relative_slope(wave: FloatArray, usable: BoolArray) -> FloatArray:
     if len(wave) < BLOCK:
         return np.zeros(len(wave))
-    slope = np.gradient(_BAND_PASS(wave)) * usable
+    slope = np.gradient(_BAND_PASS(wave))
+    slope *= usable
     starts = np.arange(0, len(slope), BLOCK)
     steepest = np.maximum.reduceat(slope, starts)
     filled = np.add.reduceat(usable, starts, dtype=np.intp) > BLOCK // 2
     if not filled.any():
         return np.zeros(len(wave))
     usual = rolling_median(steepest[filled], BLOCKS_IN_SCALE)
-    scale = np.interp(np.arange(len(slope)), starts[filled] + BLOCK / 2, usual)
-    return ratio(np.clip(slope, -STEEPEST * scale, STEEPEST * scale), scale)
+    middles = starts[filled] + BLOCK / 2
+
+    def scaled(part: slice) -> FloatArray:
+        scale = np.interp(np.arange(*part.indices(len(slope))), middles, usual)
+        relative = ratio(np.clip(slope[part], -STEEPEST * scale, STEEPEST * scale), scale)
+        return relative.astype(np.float32)
+
+    return by_parts(scaled, len(slope), AT_ONCE)

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.special import erf
 
 from analytics import grid
-from analytics.arrays import FloatArray, IntArray
+from analytics.arrays import BoolArray, FloatArray, IntArray, by_parts
+from analytics.optical.beat_chain import AT_ONCE
 from analytics.optical.beats import Beats
 from analytics.optical.frontend import Light
 from analytics.recording import RecordingError, light_path
@@ -95,17 +96,22 @@ def _ratios(
 
 def _pulses(light: Light, row: int, at: IntArray) -> FloatArray:
     """Return the changes in level around each beat, as shares of DC; zeros if unmeasurable."""
+    faulty = light.clipped[row] | ~light.usable[row]
+    return by_parts(lambda part: _changes(light, row, faulty, at[part]), len(at), AT_ONCE, axis=1).T
+
+
+def _changes(light: Light, row: int, faulty: BoolArray, at: IntArray) -> FloatArray:
     index = np.arange(AROUND[0], AROUND[-1] + RISE + 1)[:, None] + at
     inside = light.measured[row].take(index, mode="clip")
     inside &= (index >= 0) & (index < light.level.shape[1])
-    spoilt = (light.clipped[row] | ~light.usable[row]).take(index, mode="clip") & inside
+    spoilt = faulty.take(index, mode="clip") & inside
     level = light.level[row].take(index, mode="clip")
     seen = inside[RISE:] & inside[:-RISE]
     change = (level[RISE:] - level[:-RISE]) * seen
     change -= change.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
     dc = np.abs(level.mean(axis=0))
     sound = light.has_dc[row] & ~spoilt.any(axis=0) & (np.ptp(level, axis=0) < LARGEST_PULSE * dc)
-    return np.asarray((change * seen * ratio(1.0 * sound, dc)).T)
+    return np.asarray(change * seen * ratio(1.0 * sound, dc))
 
 
 def fit_spo2_curve(

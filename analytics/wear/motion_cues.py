@@ -11,10 +11,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from analytics import grid
-from analytics.arrays import FloatArray
+from analytics.arrays import FloatArray, by_parts
 from analytics.rolling import rolling_median
 from analytics.wear.decision import STEP_S
-from analytics.wear.windows import Windows, ramp, windows_within
+from analytics.wear.windows import AT_ONCE, Windows, ramp, windows_within
 
 # Log-odds a step. Both are weak: a bag moves too, and a resting hand can lie very still.
 ALIVE = 0.15
@@ -74,8 +74,8 @@ def _size_g(t: FloatArray, accel: grid.Acceleration) -> FloatArray:
 
 def _judge(xyz: FloatArray, windows: Windows, source_hz: float) -> list[FloatArray]:
     """Return how surely each window shows a gesture, shows breathing, and could have shown it."""
-    rows = sliding_window_view(xyz, windows.size, axis=1)[:, windows.starts]
-    density = windows.density(rows).sum(axis=0)
+    rows, starts = sliding_window_view(xyz, windows.size, axis=1), windows.starts
+    density = by_parts(lambda i: windows.density(rows[:, starts[i]]).sum(0), len(starts), AT_ONCE)
     width_hz = SLOW_HZ[1] - SLOW_HZ[0]
     slow_g2 = width_hz * density[:, windows.band(*SLOW_HZ)].mean(axis=1)
     gesture = ramp(np.sqrt(slow_g2), *GESTURE_G)

@@ -12,6 +12,7 @@ from analytics.arrays import BoolArray, FloatArray, IntArray, runs
 LENGTHS_S = (32, 16, 8, 2)  # a short stretch of samples gets the longest of these that fits
 HOP_S = 6  # divides a minute, so that blocks of a recording share their windows
 BRIDGED_S = 0.5  # a lost packet is no reason to shorten the windows
+AT_ONCE = 1000  # windows
 
 
 @dataclass(frozen=True, eq=False)
