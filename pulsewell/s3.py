@@ -12,3 +12,8 @@ class Bucket(S3Storage):  # type: ignore[misc]
     def __init__(self, **options: Any) -> None:
         patience = Config(connect_timeout=3, read_timeout=10, retries={"total_max_attempts": 2})
         super().__init__(client_config=patience, **options)
+
+    @property
+    def bucket(self) -> Any:
+        """Use this thread's connection. The inherited one is cached, and so survives a fork."""
+        return self.connection.Bucket(self.bucket_name)

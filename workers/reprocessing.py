@@ -22,6 +22,7 @@ from workers import tasks
 
 AFTER_THE_BLOCKS = timedelta(hours=1)
 _OLD_BLOCKS = Q(result__algorithm_version__lt=ALGORITHM_VERSION)
+_OLD_DAYS = Q(algorithm_version__lt=ALGORITHM_VERSION) | Q(wearer={})  # 0.1.0 noted no wearer
 
 
 def _outdated() -> tuple[QuerySet[Block], QuerySet[Day]]:
@@ -29,7 +30,7 @@ def _outdated() -> tuple[QuerySet[Block], QuerySet[Day]]:
     unfinished = Q(set_aside=True) | Q(dirty=True)
     return (
         Block.objects.filter(unfinished | _OLD_BLOCKS, sealed=False),
-        Day.objects.filter(unfinished | Q(algorithm_version__lt=ALGORITHM_VERSION)),
+        Day.objects.filter(unfinished | _OLD_DAYS),
     )
 
 
@@ -54,7 +55,7 @@ def beyond_reach(people: QuerySet[User]) -> int:
 
 
 def failed(people: QuerySet[User]) -> int:
-    return sum(job.objects.filter(user__in=people, set_aside=True).count() for job in (Block, Day))
+    return sum(rows.filter(user__in=people, set_aside=True).count() for rows in _outdated())
 
 
 def reprocess(user: User) -> Iterator[int]:
@@ -65,8 +66,10 @@ def reprocess(user: User) -> Iterator[int]:
         jobs.mark_dirty(blocks, user.pk)
         jobs.mark_dirty(days, user.pk, after=AFTER_THE_BLOCKS)
     yield from _work_off(Block, user)
-    for _ in _work_off(Day, user):
-        yield 0
+    # New results may have moved a calibration, which has its device's blocks analysed once more.
+    for job in (Block, Day):
+        for _ in _work_off(job, user):
+            yield 0
 
 
 def _work_off(job: type[Block | Day], user: User) -> Iterator[int]:

@@ -46,7 +46,8 @@ def backup(target: str) -> None:
     if lost:
         raise click.ClickException(
             f"The backup was written, but without {len(lost)} files. The first: "
-            f"{lost[0]}. Keep your earlier backups, which may have them."
+            f"{lost[0]}. Keep your earlier backups, which may have them. If none has, run "
+            "`pulsewell tidy --forget-lost`."
         )
 
 
@@ -109,13 +110,21 @@ def reprocess(name: str | None, everything: bool) -> None:
 
 
 @main.command()
-def tidy() -> None:
+@click.option(
+    "--forget-lost",
+    is_flag=True,
+    help="First read every file of old raw data, and give up those that are missing or changed.",
+)
+def tidy(forget_lost: bool) -> None:
     """Move finished raw data to storage and apply retention now. The workers do so unasked."""
     from pulsewell import startup
 
     startup.migrate()
     from trackers.devices import ageing
 
+    logging.getLogger("trackers.broker").setLevel(logging.ERROR)  # it needs none
+    if forget_lost:
+        _forget_lost()
     moved, devices = 0, list(ageing.devices_due(settled_after=timedelta()))
     with _steps() as report:
         for done, device in enumerate(devices, 1):
@@ -124,6 +133,18 @@ def tidy() -> None:
     for bundle in ageing.unused():
         ageing.discard(bundle)
     out.print(f"Epochs moved to storage: {moved}.")
+
+
+def _forget_lost() -> None:
+    from trackers.devices import bundles, expiry
+    from trackers.devices.models import Device
+
+    devices, lost = list(Device.objects.all()), 0
+    with _steps() as report:
+        for done, device in enumerate(devices, 1):
+            lost += sum(expiry.forget_if_lost(device, each) for each in bundles.in_use(device))
+            report("Reading files", done, len(devices))
+    out.print(f"Lost files given up: {lost}.")
 
 
 @main.command()

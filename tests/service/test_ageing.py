@@ -1,75 +1,34 @@
-"""Old raw data in a folder or a bucket, and its expiry."""
+"""Old raw data in a folder or a bucket."""
 
-import logging
-import uuid
 from dataclasses import replace
-from datetime import timedelta
 
-import boto3
 import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import storages
-from moto.server import ThreadedMotoServer
+from django.db import connection
 
 from accounts.deletion import delete_account
 from companion.epochs import cut
 from companion.simulator import Bout
-from pulsewell import checks, environment
-from tests.service.harness import NOON, iso, simulated
+from pulsewell import checks
+from tests.service.harness import NOON, iso, simulated, unix
 from tests.service.test_review_cases import new_reviewer, poor
 from tests.service.test_transfers import export, table, upload
 from trackers import wire
 from trackers.devices import ageing, blocks, bundles, quota
-from trackers.devices.assembly import counted
 from trackers.devices.models import Block, Bundle, Device, Epoch
-from trackers.review import decisions, hooks
+from trackers.review import decisions
 from trackers.review.models import Case, Entry
-from workers import tasks
 
 DAY_S = 86400
 WALK = simulated(Bout("walk", 180, cadence=110)).recording
 EPOCHS = list(cut(WALK, NOON))
+pytestmark = pytest.mark.usefixtures("later")
 BOTH = pytest.mark.parametrize("storage", ["folder", "s3"], indirect=True)
 
 
-@pytest.fixture(scope="module")
-def s3_server():
-    logging.getLogger("werkzeug").setLevel(logging.ERROR)
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    yield "http://{}:{}".format(*server.get_host_and_port())
-    server.stop()
-
-
-@pytest.fixture
-def storage(request, settings, monkeypatch):
-    if getattr(request, "param", "folder") == "s3":
-        endpoint, bucket = request.getfixturevalue("s3_server"), uuid.uuid4().hex
-        monkeypatch.setenv("no_proxy", "*")
-        keys = {"aws_access_key_id": "key", "aws_secret_access_key": "se/cret"}
-        client = boto3.client("s3", "us-east-1", endpoint_url=endpoint, **keys)
-        client.create_bucket(Bucket=bucket)
-        url = f"s3://key:se%2Fcret@{bucket}/pulse?endpoint={endpoint}&region=us-east-1"
-        monkeypatch.setenv("PULSEWELL_STORAGE_URL", url)
-        settings.STORAGES = settings.STORAGES | {"raw": environment.raw_storage()}
-    return storages["raw"]
-
-
-@pytest.fixture(autouse=True)
-def later(clock, workers, settings, storage):
-    """Start just after the walk, and give a function that lets days pass."""
-    settings.HOT_DAYS, bundles._outage = 7, (0.0, "")
-    clock.set(NOON + 600)
-
-    def later(days):
-        clock.wait(days * DAY_S)
-        bundles._content.cache_clear()
-        tasks.age()
-        workers.drain()
-        tasks.timed()
-        workers.drain()
-
-    return later
+def refuse(*arguments):
+    raise ConnectionRefusedError
 
 
 def reprocess(account):
@@ -160,6 +119,38 @@ def test_a_conflict_with_an_epoch_that_has_moved_can_be_decided_either_way(alice
         assert alice.value("steps") == pytest.approx(steps, abs=8)
 
 
+@pytest.mark.parametrize("shift_s", [3600, 8 * DAY_S])
+def test_an_id_that_has_moved_is_known_at_any_time(alice, later, shift_s):
+    alice.watch.send(EPOCHS)
+    later(8)
+    answer = alice.watch.send(replace(each, start=each.start + shift_s) for each in EPOCHS)
+    assert (Bundle.objects.count(), answer["accepted"], len(answer["rejected"])) == (1, [], 3)
+
+
+def test_new_ids_need_no_storage_though_a_clock_that_resets_repeats_its_times(
+    alice, later, storage, monkeypatch
+):
+    def boot(number):
+        epoch = replace(EPOCHS[0], id=f"boot{number}", start=unix("2000-01-01"))
+        return alice.watch.send([epoch], sent_at=epoch.start + 61)["accepted"]
+
+    boot(1)
+    later(8)
+    monkeypatch.setattr(storage, "open", refuse)
+    assert (Bundle.objects.count(), boot(2)) == (1, ["boot2"])
+
+
+def test_no_lock_is_held_while_a_sync_waits_for_storage(alice, later, monkeypatch):
+    alice.watch.send(EPOCHS)
+    later(8)
+    fetch, depths = bundles.fetch, []
+    monkeypatch.setattr(
+        bundles, "fetch", lambda *file: depths.append(len(connection.atomic_blocks)) or fetch(*file)
+    )
+    assert len(alice.watch.send(EPOCHS)["duplicates"]) == 3
+    assert depths == [len(connection.atomic_blocks)]
+
+
 def test_an_undated_file_does_not_land_on_one_that_has_moved(alice, later, clock):
     first = upload(alice, table(start=0))
     later(8)
@@ -203,9 +194,6 @@ def test_a_damaged_epoch_does_not_move(alice, later):
 
 
 def test_work_waits_out_an_outage_of_any_length(alice, later, storage, clock, monkeypatch):
-    def refuse(*arguments):
-        raise ConnectionRefusedError
-
     alice.watch.sync(WALK)
     later(8)
     with monkeypatch.context() as patch:
@@ -253,49 +241,3 @@ def test_the_wrong_storage_is_not_written_to_and_nothing_is_taken_for_lost(alice
     assert any("Mount it" in each for each in checks.problems())
     again = alice.watch.post(wire.batch_document(wire.Batch(EPOCHS)), wire.CBOR)
     assert (again.status_code, again["Retry-After"]) == (503, "60")
-
-
-def test_everything_is_kept_by_default(alice, later, settings):
-    alice.watch.sync(WALK)
-    for days in (8, 3650, 2):
-        later(days)
-    assert bundles.epochs_in(Bundle.objects.get(discard_at=None))[0].unpack().id == EPOCHS[0].id
-
-
-@pytest.mark.parametrize("hot_days", [7, None])
-def test_expired_raw_data_goes_and_its_figures_stay(alice, later, settings, storage, hot_days):
-    settings.HOT_DAYS, settings.RETENTION_DAYS = hot_days, 30
-    alice.watch.sync(WALK)
-    alice.watch.send([replace(EPOCHS[0], id="unplaced", start=1000)])
-    hooks.scan()
-    before = alice.day()
-    later(29)
-    assert Epoch.objects.count() == (1 if hot_days else 4)
-    names = list(Bundle.objects.values_list("name", flat=True))
-    later(2)
-    later(1)
-    assert (Epoch.objects.count(), Bundle.objects.count(), quota.used(alice.user)) == (0, 0, 0)
-    assert not any(map(storage.exists, names))
-    assert Case.objects.get().state == "closed"
-
-    alice.call("patch", "profile", {"height_cm": 200})
-    times = {"start": iso(NOON), "end": iso(NOON + 60)}
-    refused = alice.api.post("/api/v1/corrections", {"label": "vehicle", **times})
-    assert (refused.status_code, "has expired" in refused.text) == (400, True)
-    assert alice.watch.send(EPOCHS[:1])["messages"][-1]["kind"] == "expired"
-    alice.workers.drain()
-    assert alice.day() == before
-
-
-def test_an_old_upload_is_analysed_before_it_expires(alice, clock, settings):
-    settings.RETENTION_DAYS = 1
-    clock.set(NOON + 100 * DAY_S)
-    alice.watch.send(EPOCHS)
-    list(ageing.age(Device.objects.get(), settled_after=timedelta()))
-    alice.workers.drain()
-    list(ageing.age(Device.objects.get(), settled_after=timedelta()))
-    assert not Block.objects.filter(sealed=True).exists()
-    assert (len(counted(Device.objects.get(), NOON, NOON + 180)), alice.value("steps")) == (
-        3,
-        pytest.approx(330, abs=10),
-    )

@@ -4,8 +4,9 @@ from click.testing import CliRunner
 from companion.simulator import MOTION_ONLY, Bout
 from pulsewell import startup
 from pulsewell.cli import main
-from tests.service.harness import NOON, simulated
-from trackers.devices.models import Block
+from tests.service.harness import NOON, iso, simulated
+from trackers import jobs
+from trackers.devices.models import Block, Device
 from trackers.metrics import block_task, codec
 from trackers.metrics.models import BlockResult, Day
 
@@ -51,6 +52,23 @@ def test_broken_off_it_carries_on_where_it_was(alice, clock, monkeypatch):
     clock.set(Block.objects.latest("leased_until").leased_until.timestamp() + 1)
     assert "reprocessed: 2" in reprocess().stdout
     assert (len(calls), alice.value("steps")) == (5, pytest.approx(600, abs=24))
+
+
+def test_it_also_finishes_what_a_calibration_that_moves_sets_off(alice):
+    assert reprocess().exit_code == 0
+    walk = {"start": iso(NOON + 6 * 3600), "end": iso(NOON + 6 * 3600 + 120)}
+    alice.call("post", "distances", {"device": alice.watch.id, "distance_m": 180, **walk})
+    calibrated = alice.value("distance_m")
+    Device.objects.update(fitted={})
+    assert reprocess("--all").exit_code == 0
+    assert (jobs.pending(alice.user), alice.value("distance_m")) == (0, calibrated)
+
+
+def test_a_day_that_does_not_know_its_wearer_is_computed_again():
+    reprocess()
+    Day.objects.update(wearer={})
+    reprocess()
+    assert all(day.wearer for day in Day.objects.all())
 
 
 def test_what_has_lost_its_raw_data_is_left_and_counted():

@@ -15,7 +15,7 @@ from trackers.devices.models import Block
 from trackers.errors import NotNowError
 from trackers.jobs import queueing
 from trackers.metrics import block_task, day_task, days
-from trackers.metrics.models import Day
+from trackers.metrics.models import Day, Workout
 from workers import tasks
 
 WALK = simulated(Bout("walk", 720, cadence=100), tracker=MOTION_ONLY).recording
@@ -158,12 +158,28 @@ def test_asking_ends_a_days_rest(alice, workers, clock, route):
     assert Day.objects.get().figure("steps").value == pytest.approx(300, abs=10)
 
 
+def test_so_does_asking_for_one_workout(alice, workers, clock):
+    list(live_through(alice, WALK, clock))
+    (workout,) = Workout.objects.all()
+    alice.get(f"workouts/{workout.start.timestamp():.0f}")
+    workers.work()
+    assert jobs.pending(alice.user) == 0
+
+
 def test_a_resting_day_is_computed_in_the_end_with_nobody_asking(alice, workers, clock):
     list(zip(range(3), live_through(alice, WALK, clock), strict=False))
     clock.set(NOON + 180 + days.REST.total_seconds())
     tasks.sweep()
     workers.work()
     assert jobs.pending(alice.user) == 0
+
+
+@pytest.mark.parametrize("shift_s", [-2.2 * 3600, 3600])
+def test_an_urgent_alert_from_hours_ago_or_a_fast_clock_is_prompt(alice, workers, clock, shift_s):
+    list(zip(range(2), live_through(alice, WALK, clock), strict=False))
+    alice.watch.send(cut(simulated(Bout("rest", 720, heart_rate=140)).recording, NOON + shift_s))
+    workers.work()
+    assert Alert.objects.filter(kind="high_heart_rate", late=False).count() == 1
 
 
 def test_an_urgent_alert_does_not_wait_for_the_day_and_then_lets_it_rest(alice, clock, computed):

@@ -9,8 +9,7 @@ from trackers.metrics.models import Day
 
 def after_blocks(results: Sequence[tuple[Block, Timeline]]) -> None:
     for block, _ in results:
-        if block.live:
-            lookout.check(block)
+        lookout.check(block)
 
 
 def after_day(day: Day, outcome: Outcome) -> None:

@@ -1,11 +1,13 @@
-"""Notice in a live block what may be an urgent alert, so that its day is computed at once."""
+"""Notice in a fresh block what may be an urgent alert, so that its day is computed at once."""
 
+import time
 from collections.abc import Sequence
 
 from analytics import Span
 from analytics.day import conditions
 from trackers import jobs
 from trackers.alerts import episodes, rules
+from trackers.alerts.kinds import RULES
 from trackers.alerts.models import Alert
 from trackers.devices.models import DAY_S, Block, moment
 from trackers.metrics import days, timelines
@@ -13,10 +15,13 @@ from trackers.metrics.models import Day, Sleep
 
 URGENT = ("high_heart_rate", "low_heart_rate", "low_spo2", "target_zone")
 NEEDED = ("heart_rate", "spo2", "worn", "intensity", "quality_cause")
+FRESH_S = max(RULES[name].fresh for name in URGENT).total_seconds()
 
 
 def check(block: Block) -> None:
     """Call it under the owner's lock. The day alone decides whether there is an alert."""
+    if block.end < time.time() - FRESH_S:
+        return
     own = rules.rules_of(block.user)
     longest_s = max((own[name].seconds for name in URGENT if own[name].enabled), default=0)
     if not longest_s:

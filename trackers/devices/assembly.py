@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
-from django.db.models import QuerySet, Sum
+from django.db.models import Min, QuerySet, Sum
 
 from analytics import Channel, Recording, SensorSetting, Span
 from analytics.day.timeline import during, without
 from analytics.recording import is_analysed, light_path
 from trackers import wire
 from trackers.devices import bundles
-from trackers.devices.models import Device, Epoch, Mask
+from trackers.devices.models import DAY_S, Device, Epoch, Mask
 
 # A device stamps an epoch to the nearest sample or clock tick. One that starts this close to the
 # end of the last is its continuation; rounding each on its own would drop or double samples.
@@ -62,6 +62,15 @@ def one_by_one(epochs: QuerySet[Epoch]) -> Iterator[Epoch]:
     pks = list(ordered.values_list("pk", flat=True))
     for first in range(0, len(pks), 50):
         yield from ordered.filter(pk__in=pks[first : first + 50])
+
+
+def by_day(epochs: QuerySet[Epoch]) -> Iterator[tuple[float, QuerySet[Epoch]]]:
+    """Yield the start of each UTC day that has any of these epochs, and those."""
+    later = epochs
+    while (first := later.aggregate(t=Min("start"))["t"]) is not None:
+        day = first // DAY_S * DAY_S
+        yield day, epochs.filter(start__gte=day, start__lt=day + DAY_S)
+        later = epochs.filter(start__gte=day + DAY_S)
 
 
 def counted(device: Device, start: float, end: float) -> list[Epoch]:

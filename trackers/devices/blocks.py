@@ -41,12 +41,16 @@ def mark_epochs(device: Device, epochs: Iterable[Epoch]) -> None:
 
 def seeing(device: Device, start: float, end: float) -> QuerySet[Block]:
     """Return a device's blocks that see any of a stretch of time, if only in a margin."""
-    return device.blocks.filter(start__gt=start - BLOCK_S - MARGIN_S, start__lt=end + MARGIN_S)
+    return overlapping(device.blocks.all(), start - MARGIN_S, end + MARGIN_S)
+
+
+def overlapping(blocks: QuerySet[Block], start: float, end: float) -> QuerySet[Block]:
+    return blocks.filter(start__gt=start - BLOCK_S, start__lt=end)
 
 
 def require_raw_data(blocks: QuerySet[Block], start: float, end: float) -> None:
     """Refuse a change that would need these blocks analysed again, if they cannot be."""
-    if blocks.filter(sealed=True, start__gt=start - BLOCK_S, start__lt=end).exists():
+    if overlapping(blocks, start, end).filter(sealed=True).exists():
         raise ValidationError(
             "The raw data of that time has expired, so its figures cannot change."
         )

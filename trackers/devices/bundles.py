@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 
@@ -11,7 +11,7 @@ from django.core.files.storage import Storage, storages
 from django.db.models import QuerySet
 
 from trackers.devices.bundle_format import COLUMNS, Entry, decode
-from trackers.devices.models import Bundle, Device, Epoch, moment
+from trackers.devices.models import Bundle, BundledId, Device, Epoch, moment
 from trackers.errors import LostError, NotNowError
 from trackers.wire.compression import frame, unframe
 
@@ -119,15 +119,20 @@ def overlapping(device: Device, start: float, end: float) -> list[Epoch]:
     return list(found.values())
 
 
-def namesakes(device: Device, rows: Sequence[Epoch], stamps: Sequence[float]) -> Iterator[Epoch]:
-    """Yield the bundled epochs with these rows' ids, from about these times on the device's clock.
+def fingerprint(device: Device, key: str) -> int:
+    """Shorten an epoch's id. These are stored, so the definition must never change."""
+    digest = hashlib.sha256(f"{device.pk} {key}".encode()).digest()
+    return int.from_bytes(digest[:8], signed=True)
 
-    That finds every epoch that is sent again. An id that comes back on another day is new.
-    """
-    if not rows:
-        return
-    keys = {row.key for row in rows}
-    near = in_use(device).filter(last_stamp__gte=min(stamps), first_stamp__lte=max(stamps))
-    for bundle in near:
-        if any(bundle.first_stamp <= stamp <= bundle.last_stamp for stamp in stamps):
-            yield from (row for row in epochs_in(bundle, lambda e: e["key"] in keys) if row.data)
+
+def holding(device: Device, keys: Iterable[str]) -> list[Bundle]:
+    """Return the files that have an epoch with any of these ids."""
+    found = BundledId.objects.filter(fingerprint__in=[fingerprint(device, key) for key in keys])
+    # In two steps: the first seldom finds anything, and is cheap however many files there are.
+    ids = list(found.values_list("bundle", flat=True).distinct())
+    return list(in_use(device).filter(pk__in=ids)) if ids else []
+
+
+def with_ids(bundle: Bundle, keys: Collection[str]) -> list[Epoch]:
+    """A lost file has none, so that its epochs are taken if they are sent again."""
+    return [row for row in epochs_in(bundle, lambda each: each["key"] in keys) if row.data]

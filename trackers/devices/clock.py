@@ -1,11 +1,19 @@
 """Put a device's times on the true clock."""
 
+import time
 from datetime import UTC, datetime
+
+from trackers.devices.models import DAY_S
 
 # A request may take this long to arrive, so a smaller error cannot be told from the journey.
 TOLERANCE_S = 30.0
 EARLIEST = datetime(2005, 1, 1, tzinfo=UTC).timestamp()  # reset clocks restart at 1970 or 2000
 FUTURE_S = 86400.0  # allows for a clock set to local time, anywhere on Earth
+
+
+def days_ago(days: int | None) -> float:
+    """Return the UTC midnight before which days are finished and so old. None means never."""
+    return -1e18 if days is None else (time.time() // DAY_S - days) * DAY_S
 
 
 def clock_offset(sent_at: float | None, received_at: float, previous: float) -> float:

@@ -1,7 +1,8 @@
 """Store a sync. Whatever the answer calls accepted or a duplicate is on disk by then."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from django.db import connections, transaction
@@ -31,12 +32,10 @@ class Receipt:
 def receive(*, device: Device, batch: wire.Batch, received_at: float) -> Receipt:
     rows = [_prepare(device, batch, n) for n in range(len(batch.epochs))]  # slow, so not locked
     receipt = Receipt(rejected=list(batch.rejected))
-    with transaction.atomic():
-        ownership.lock(device.user_id)
-        device.refresh_from_db(fields=["clock_offset_s", "battery"])
-        offset = clock.clock_offset(batch.sent_at, received_at, device.clock_offset_s)
+    with locked_with_namesakes(device, rows) as known:
+        offset = _note_contact(device, batch, received_at)
         stored: defaultdict[str, dict[str, Epoch]] = defaultdict(dict)
-        for row in known(device, rows, [epoch.start for epoch in batch.epochs]):
+        for row in known:
             stored[row.key][row.digest] = row
 
         new: list[Epoch] = []
@@ -59,21 +58,42 @@ def receive(*, device: Device, batch: wire.Batch, received_at: float) -> Receipt
                 (receipt.accepted if is_new else receipt.duplicates).append(epoch.id)
 
         add(device, new)
-        device.last_sync_at = moment(received_at)
-        if batch.sent_at is not None:
-            device.clock_offset_s = offset
-        if batch.battery is not None:
-            device.battery = batch.battery
-        device.save(update_fields=["last_sync_at", "clock_offset_s", "battery"])
         receipt.messages = _advice(batch, offset) + _too_late(device, new, received_at)
         receipt.messages += messages.collect(device)
     return receipt
 
 
-def known(device: Device, rows: Sequence[Epoch], stamps: Sequence[float]) -> list[Epoch]:
-    """Return the stored epochs with the ids of these, which start at `stamps` by the device."""
-    same_keys = device.epochs.filter(key__in={row.key for row in rows}).defer("data")
-    return [*bundles.namesakes(device, rows, stamps), *same_keys]
+@contextmanager
+def locked_with_namesakes(device: Device, rows: Sequence[Epoch]) -> Iterator[list[Epoch]]:
+    """Hold the owner's lock in a transaction, and yield the stored epochs with these rows' ids.
+
+    Files are read with the lock let go: on SQLite, a storage that hangs would stall everyone.
+    """
+    keys = {row.key for row in rows}
+    read: dict[int, list[Epoch]] = {}
+    while True:
+        with transaction.atomic():
+            ownership.lock(device.user_id)
+            files = bundles.holding(device, keys)
+            if all(each.pk in read for each in files):
+                moved = [row for each in files for row in read[each.pk]]
+                yield [*moved, *device.epochs.filter(key__in=keys).defer("data")]
+                return
+        read |= {each.pk: bundles.with_ids(each, keys) for each in files if each.pk not in read}
+
+
+def _note_contact(device: Device, batch: wire.Batch, received_at: float) -> float:
+    """Keep what a sync says of the device, and return what to add to its times."""
+    changes: dict[str, object] = {"last_sync_at": moment(received_at)}
+    offset = clock.clock_offset(batch.sent_at, received_at, device.clock_offset_s)
+    if batch.sent_at is not None and offset != device.clock_offset_s:
+        device.refresh_from_db(fields=["clock_offset_s"])  # another sync may have just settled it
+        offset = clock.clock_offset(batch.sent_at, received_at, device.clock_offset_s)
+        device.clock_offset_s = changes["clock_offset_s"] = offset
+    if batch.battery is not None:
+        changes["battery"] = batch.battery
+    Device.objects.filter(pk=device.pk).update(**changes)
+    return offset
 
 
 def add(device: Device, new: Sequence[Epoch]) -> None:

@@ -141,14 +141,11 @@ class Bundle(models.Model):
     size = models.PositiveBigIntegerField()
     start = models.FloatField()  # Unix seconds
     end = models.FloatField()
-    first_stamp = models.FloatField()  # the range of its epochs' starts by the device's own clock
-    last_stamp = models.FloatField()
     discard_at = models.DateTimeField(null=True)  # null while it is in use
 
     class Meta:
         indexes = [
             models.Index(fields=["device", "end"], name="bundle_by_time"),
-            models.Index(fields=["device", "last_stamp"], name="bundle_by_stamp"),
             models.Index(
                 fields=["discard_at"], condition=~models.Q(discard_at=None), name="bundle_unused"
             ),
@@ -156,6 +153,16 @@ class Bundle(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class BundledId(models.Model):
+    """Says which file has an epoch of some id, so that a sync with only new ids reads none."""
+
+    bundle = models.ForeignKey(Bundle, models.CASCADE, related_name="ids")
+    fingerprint = models.BigIntegerField(db_index=True)  # `bundles.fingerprint`
+
+    def __str__(self) -> str:
+        return f"An id in {self.bundle}"
 
 
 class Mask(models.Model):

@@ -30,8 +30,7 @@ def correct(
     *, user: User, start: datetime, end: datetime, label: str, device: Device | None = None
 ) -> Correction:
     ownership.lock(user.pk)
-    if label in CORRECTION_LABELS:
-        blocks.require_raw_data(Block.objects.owned_by(user), start.timestamp(), end.timestamp())
+    _require_raw_data(user, start, end, label)
     if device is None and label in ("worn", "not_worn"):
         # With only one device it is plain which was meant, and that one can learn from it.
         present = _devices_during(user, start, end)
@@ -51,8 +50,14 @@ def add(correction: Correction) -> Correction:
 @transaction.atomic
 def withdraw(*, correction: Correction) -> None:
     ownership.lock(correction.user_id)
+    _require_raw_data(correction.user, correction.start, correction.end, correction.label)
     correction.delete()
     _recompute(correction)
+
+
+def _require_raw_data(user: User, start: datetime, end: datetime, label: str) -> None:
+    if label in CORRECTION_LABELS:
+        blocks.require_raw_data(Block.objects.owned_by(user), start.timestamp(), end.timestamp())
 
 
 def _recompute(correction: Correction) -> None:

@@ -149,5 +149,8 @@ class _Edits:
             self.counted.append(Epoch(start=row.start, end=row.end))
 
     def finish(self) -> list[Change]:
+        if self.counted:
+            start, end = min(e.start for e in self.counted), max(e.end for e in self.counted)
+            blocks.require_raw_data(self.device.blocks.all(), start, end)
         blocks.mark_epochs(self.device, self.counted)
         return self.changes

@@ -10,35 +10,42 @@ from analytics.sensing.fit_steps import REST, RUN
 from trackers import jobs, wire
 from trackers.devices.models import Device
 from trackers.sensing import alarms, fit_tests
-from trackers.sensing.models import Policy
+from trackers.sensing.models import FitTest, Policy
 
 MOST_RINGS = 7  # a week of mornings with no server
 RING_GRACE_S = 45  # a sync on the stroke, or a slow clock, must not take an alarm away unrung
 FRESH_S = 3600  # older data says nothing of how the tracker sits now, or where it is
 
 
-def note_sync(*, device: Device, batch: wire.Batch, received_at: float) -> None:
-    """Keep what a sync says of the sensor and the zone, and start a fit test that waits."""
-    policy = _policy(device)
+def to_sync(*, device: Device, batch: wire.Batch, received_at: float) -> dict[str, Any]:
+    """Keep what a sync says of the sensor and zone, start a fit test that waits, and answer."""
+    policy, test = _policy(device), fit_tests.under_way(device)
     reported = wire.sensor_document(batch.sensor) if batch.sensor else policy.reported
     zone = _present_zone(batch, received_at - device.clock_offset_s) or policy.timezone
     if (reported, zone) != (policy.reported, policy.timezone):
         _restate(device, reported, zone)
-    if (test := fit_tests.under_way(device)) and test.start is None:
+        policy = _policy(device)
+    if test and test.start is None:
         error_s = 0.0 if batch.sent_at is None else received_at - batch.sent_at
         skew_s = 0.0 if batch.sent_at is None else round(error_s - device.clock_offset_s)
         fit_tests.hand_over(test=test, now=received_at, skew_s=skew_s)
+        test = fit_tests.under_way(device)
+    return _directives(device, policy, test, received_at)
 
 
 def current(device: Device, now: float) -> dict[str, Any]:
-    """Return a device's directives, with every time on its own clock."""
-    policy, offset_s = _policy(device), round(device.clock_offset_s)
+    return _directives(device, _policy(device), fit_tests.under_way(device), now)
+
+
+def _directives(device: Device, policy: Policy, test: FitTest | None, now: float) -> dict[str, Any]:
+    """Every time is on the device's own clock."""
+    offset_s = round(device.clock_offset_s)
     document = directives(policy.sensor, policy.tuning, offset_s)
     document["alarms"] = [
         {"id": ring.closes, "from": ring.opens - offset_s, "at": ring.at - offset_s}
         for ring in alarms.upcoming(device, now - RING_GRACE_S)[:MOST_RINGS]
     ]
-    if (test := fit_tests.under_way(device)) and test.start:
+    if test and test.start:
         start = round(test.start.timestamp() - offset_s - test.skew_s)
         steps = {"rest_s": REST.seconds, "run_s": RUN.seconds}
         document["fit_test"] = {"id": test.pk, "start": start, **steps}

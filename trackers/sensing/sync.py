@@ -30,5 +30,5 @@ class Sync(APIView):
         receipt = intake.receive(device=device, batch=batch, received_at=received_at)
         outcomes = ("accepted", "duplicates", "rejected")
         counters.add({("epochs", name): len(getattr(receipt, name)) for name in outcomes})
-        answers.note_sync(device=device, batch=batch, received_at=received_at)
-        return Response({**asdict(receipt), "directives": answers.current(device, received_at)})
+        directives = answers.to_sync(device=device, batch=batch, received_at=received_at)
+        return Response({**asdict(receipt), "directives": directives})

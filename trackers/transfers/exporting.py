@@ -162,7 +162,9 @@ def _epochs(device: Device, start: int, end: int) -> Iterator[Epoch]:
         seen.add(row.identity)
         yield row
     for bundle in bundles.in_use(device).filter(start__gte=start, start__lt=end).order_by("start"):
-        yield from (row for row in bundles.epochs_in(bundle) if row.identity not in seen)
+        rows = bundles.epochs_in(bundle)
+        yield from (row for row in rows if row.identity not in seen)
+        seen.update(row.identity for row in rows)
 
 
 def _write_series(archive: ZipFile, user: User, start: int) -> None:

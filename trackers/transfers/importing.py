@@ -94,6 +94,7 @@ def in_batches(epochs: Iterable[wire.Epoch]) -> Iterator[list[wire.Epoch]]:
 def store(upload: Import, name: str, epochs: Iterable[wire.Epoch], report: list[str]) -> Outcome:
     """Take epochs in as a sync would."""
     device, new, known, refused = _device(upload, name), 0, 0, []
+    late: set[str] = set()
     for batch in in_batches(epochs):
         try:  # what the wire would refuse could not be read back
             checked = [wire.parse_epoch(wire.epoch_document(epoch)) for epoch in batch]
@@ -102,6 +103,7 @@ def store(upload: Import, name: str, epochs: Iterable[wire.Epoch], report: list[
         receipt = intake.receive(device=device, batch=wire.Batch(checked), received_at=time.time())
         new, known = new + len(receipt.accepted), known + len(receipt.duplicates)
         refused += receipt.rejected
+        late.update(each["text"] for each in receipt.messages if each["kind"] == "expired")
     summary = f"Epochs: {new} new, {known} already there."
     problem = f"{len(refused)} epochs were not counted. {refused[0].reason}" if refused else ""
-    return Outcome([*report, summary], problem)
+    return Outcome([*report, *late, summary], problem)

@@ -215,11 +215,9 @@ def _epochs(device: Device, file: IO[bytes]) -> Iterator[list[Epoch]]:
     yield rows
 
 
-@transaction.atomic
 def _add_epochs(device: Device, rows: list[Epoch]) -> int:
-    ownership.lock(device.user_id)
-    stamps = [row.start - row.clock_offset_s for row in rows]
-    known = {row.identity for row in intake.known(device, rows, stamps)}
-    new = {row.identity: row for row in rows if row.identity not in known}
-    intake.add(device, list(new.values()))
+    with intake.locked_with_namesakes(device, rows) as namesakes:
+        known = {row.identity for row in namesakes}
+        new = {row.identity: row for row in rows if row.identity not in known}
+        intake.add(device, list(new.values()))
     return len(new)

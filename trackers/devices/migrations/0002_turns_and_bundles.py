@@ -27,9 +27,27 @@ class Migration(migrations.Migration):
                 ("size", models.PositiveBigIntegerField()),
                 ("start", models.FloatField()),
                 ("end", models.FloatField()),
-                ("first_stamp", models.FloatField()),
-                ("last_stamp", models.FloatField()),
                 ("discard_at", models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="BundledId",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("fingerprint", models.BigIntegerField(db_index=True)),
+                (
+                    "bundle",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="ids",
+                        to="devices.bundle",
+                    ),
+                ),
             ],
         ),
         migrations.RemoveIndex(
@@ -92,10 +110,6 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="bundle",
             index=models.Index(fields=["device", "end"], name="bundle_by_time"),
-        ),
-        migrations.AddIndex(
-            model_name="bundle",
-            index=models.Index(fields=["device", "last_stamp"], name="bundle_by_stamp"),
         ),
         migrations.AddIndex(
             model_name="bundle",

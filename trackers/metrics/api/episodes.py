@@ -8,13 +8,14 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from accounts.ownership import person
 from analytics import Span
 from analytics.day.episode_figures import SLEEP_FIGURES, WORKOUT_FIGURES
 from analytics.result import ACTIVITIES
 from trackers.api.fields import ModelSerializer, Moment, Number
 from trackers.api.views import OwnedView
 from trackers.devices.models import moment
-from trackers.metrics import corrections
+from trackers.metrics import corrections, days
 from trackers.metrics.api.days import DateRange, within_dates
 from trackers.metrics.api.figures import figure_fields
 from trackers.metrics.models import Episode, Sleep, Workout
@@ -99,6 +100,7 @@ class EpisodeList(OwnedView[_Episode], generics.ListAPIView[_Episode]):
 
 class EpisodeDetail(OwnedView[_Episode], generics.RetrieveAPIView[_Episode]):
     def get_object(self) -> _Episode:
+        days.want(person(self.request))
         key = min(self.kwargs["pk"], LATEST_KEY)
         found: _Episode | None = self.get_queryset().filter(start=moment(key)).first()
         if found is None:
