@@ -39,7 +39,7 @@ class Tracker:
         body = body_of(repeated(self.minutes, self.reached, 1))
         self.reached += 60
         start = time.perf_counter()
-        upload(self.person, [body])
+        upload(self.person, [(body, wire.CBOR)])
         return time.perf_counter() - start
 
     def sync_and_watch(self) -> float:
@@ -71,7 +71,7 @@ def fill(deployment: Deployment, trackers: Sequence[Tracker]) -> None:
     for tracker in trackers:
         history = bodies(tracker.minutes, tracker.reached - 3600 * HISTORY_H, HISTORY_H, 60)
         upload(tracker.person, history)
-        sent += sum(map(len, history))
+        sent += sum(len(body) for body, _ in history)
     for tracker in trackers:
         tracker.person.settle(3600, pause_s=1)
     spent = _cpu_since(deployment, before)

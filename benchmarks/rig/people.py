@@ -11,8 +11,9 @@ from benchmarks.rig.processes import wait_for
 from trackers import wire
 
 
-def body_of(epochs: Iterable[wire.Epoch]) -> bytes:
-    return wire.encode_body(wire.batch_document(wire.Batch(list(epochs))), wire.CBOR, "zstd")
+def body_of(epochs: Iterable[wire.Epoch], media_type: str = wire.CBOR) -> bytes:
+    document = wire.batch_document(wire.Batch(list(epochs)), packed=media_type == wire.CBOR)
+    return wire.encode_body(document, media_type, "zstd")
 
 
 def repeated(minutes: Sequence[wire.Epoch], start: float, count: int) -> list[wire.Epoch]:
@@ -44,10 +45,10 @@ class Person:
     def device_token(self) -> str:
         return str(self.post("devices", name="Watch", placement="wrist")["token"])
 
-    def sync(self, body: bytes) -> Any:
+    def sync(self, body: bytes, media_type: str = wire.CBOR) -> Any:
         headers = {
             "Authorization": f"Bearer {self.device_token}",
-            "Content-Type": wire.CBOR,
+            "Content-Type": media_type,
             "Content-Encoding": "zstd",
         }
         return self.http.post("sync", content=body, headers=headers).raise_for_status().json()
