@@ -1,6 +1,7 @@
 """Requests to a Pulsewell server: retried while that can help, and explained when it cannot."""
 
 import ipaddress
+import logging
 import random
 import time
 from collections.abc import Callable, Mapping
@@ -18,6 +19,9 @@ TIMEOUT = httpx.Timeout(60, connect=10)
 EXAMPLE = "such as http://127.0.0.1:8000"
 NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout)
 NOT_ACTED_ON = (429, 503)
+NOTICEABLE_S = 3.0  # a wait that would pass for a hang
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +99,10 @@ class Connection:
                 raise SyncError(f"{failure} It asks for a wait of {asked_s:.0f} s.", failure.status)
             back_off_s = min(self.link.first_wait_s * 2 ** (attempt - 1), self.link.longest_wait_s)
             # The jitter keeps trackers that failed together from returning together.
-            self.link.sleep((asked_s or 0.0) + back_off_s * random.uniform(0.5, 1))
+            wait_s = (asked_s or 0.0) + back_off_s * random.uniform(0.5, 1)
+            if wait_s >= NOTICEABLE_S:
+                log.warning("%s Waiting %.0f s.", failure, wait_s)
+            self.link.sleep(wait_s)
 
     def not_pulsewell(self, cause: str, status: int | None = None) -> SyncError:
         return SyncError(
@@ -132,6 +139,8 @@ class Connection:
             message = f"{self.url} redirects to {target}. If that is the server, give that address."
         elif status in (401, 403):
             message = f"{self.url} refused the token ({cause}). {self._renewal}"
+        elif status == 507:
+            message = f"{self.url} has no room ({cause})."
         elif status == 429 or status >= 500:
             message = f"{self.url} is busy or failing ({cause}). Try again later."
         elif detail is None and status in (404, 405):

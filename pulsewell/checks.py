@@ -1,5 +1,6 @@
 """What is wrong with a setting, or with what it points at. None of it stops the server starting."""
 
+import difflib
 import os
 from collections.abc import Iterator
 
@@ -7,17 +8,35 @@ from django.conf import settings
 from django.db import connection
 from redis import RedisError
 
-from pulsewell import startup
-from trackers import broker
+from pulsewell import environment, startup
+from trackers import broker, disk
 from trackers.devices import bundles
 from trackers.devices.models import Bundle
 from trackers.errors import LostError, NotNowError
 
+PREFIX = "PULSEWELL_"
 SHORTEST_SECRETS = {"PULSEWELL_SECRET_KEY": 50, "PULSEWELL_METRICS_TOKEN": 20}
 
 
 def problems() -> list[str]:
-    return [*_secrets(), *_database(), *_broker(), *_storage(), *_mail()]
+    return [*_misspelt(), *_secrets(), *_disk(), *_database(), *_broker(), *_storage(), *_mail()]
+
+
+def _misspelt() -> Iterator[str]:
+    """Other names are left alone: containers and test runs set some of their own."""
+    known = [name.removeprefix(PREFIX) for name in environment.NAMES]
+    for name in sorted(os.environ):
+        if name.startswith(PREFIX) and name not in environment.NAMES:
+            for meant in difflib.get_close_matches(name.removeprefix(PREFIX), known, 1, 0.8):
+                yield f"{name} is no setting, and has no effect. Did you mean {PREFIX}{meant}?"
+
+
+def _disk() -> Iterator[str]:
+    if disk.is_low():
+        yield (
+            f"The disk of {settings.DATA_DIR} has only {disk.free_bytes() // 2**20} MB free. Make "
+            "room, or have old raw data go elsewhere with PULSEWELL_STORAGE_URL."
+        )
 
 
 def _secrets() -> Iterator[str]:
@@ -68,5 +87,7 @@ def _storage() -> Iterator[str]:
 
 
 def _mail() -> Iterator[str]:
+    if "@" not in settings.DEFAULT_FROM_EMAIL:
+        yield "PULSEWELL_EMAIL_FROM is no address. Set it to one, such as pulse@example.org."
     if settings.PUBLIC_URL.startswith("https:") and hasattr(settings, "EMAIL_FILE_PATH"):
         yield "Alerts and password resets are saved in the data folder, not mailed. Set EMAIL_URL."

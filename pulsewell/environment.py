@@ -12,6 +12,14 @@ from django.core.exceptions import ImproperlyConfigured
 from pulsewell import state
 
 S3_OPTIONS = {"endpoint", "region"}
+NAMES = {
+    f"PULSEWELL_{name}"
+    for name in (
+        "ACCOUNT_REQUESTS", "DATA_DIR", "DEVICE_REQUESTS", "EMAIL_FROM", "HOT_DAYS",
+        "METRICS_TOKEN", "PUBLIC_URL", "QUOTA_MB", "RETENTION_DAYS", "SECRET_KEY", "SIGNUP",
+        "STORAGE_URL", "STRICT_HTTPS", "UPLOAD_MB", "WEBHOOK_NETWORKS",
+    )
+}  # fmt: skip
 
 
 def switch(name: str, *, default: bool) -> bool:

@@ -13,7 +13,7 @@ from prometheus_client.core import (
 )
 from prometheus_client.utils import floatToGoString
 
-from trackers import counters, hints, jobs
+from trackers import counters, disk, hints, jobs
 from trackers.devices.models import Device
 
 LANES = {True: "live", False: "backfill"}
@@ -36,6 +36,9 @@ class Gauges:
             yield GaugeMetricFamily("pulsewell_sweep_age_seconds", "Since the last sweep.", seconds)
         stored = Device.objects.aggregate(total=Sum("stored_bytes", default=0))["total"]
         yield GaugeMetricFamily("pulsewell_raw_bytes", "Raw data, as quotas count it.", stored)
+        free, is_down = disk.free_bytes(), counters.storage_is_down()
+        yield GaugeMetricFamily("pulsewell_disk_free_bytes", "For the data folder.", free)
+        yield GaugeMetricFamily("pulsewell_storage_down", "1 if its last use failed.", is_down)
 
 
 def _backlog() -> Iterator[Metric]:

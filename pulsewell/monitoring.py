@@ -10,7 +10,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from pulsewell.gauges import Gauges
 from pulsewell.middleware import View
-from trackers import broker, counters
+from trackers import broker, counters, disk
 from trackers.api.problems import problem
 
 WORKERS_SILENT_S = 120  # the sweep runs every few seconds
@@ -30,12 +30,14 @@ def _database_answers() -> bool:
 
 
 def _readiness(request: HttpRequest) -> HttpResponse:
-    """Only the database decides: without the rest a sync is still stored, and its figures wait."""
+    """Only the database decides: with any other fault, there is still much that works."""
     silence_s = counters.seconds_since_sweep()
     parts = {
         "database": _database_answers(),
         "broker": broker.attempt(lambda: broker.client().ping(), bool),
         "workers": silence_s is not None and silence_s < WORKERS_SILENT_S,
+        "storage": not counters.storage_is_down(),
+        "disk": not disk.is_low(),
     }
     if not parts["database"]:
         return JsonResponse({"status": "unavailable", **parts}, status=503)

@@ -15,6 +15,7 @@ from django.conf import settings
 from trackers import broker
 
 TASK_BUCKETS_S = (0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0, 60.0, 600.0, math.inf)
+OUTAGE_LASTS_S = 900  # unless it is seen again, as it is within ten minutes if anything waits
 
 Name = tuple[str, ...]  # a family, then the values of its labels
 
@@ -52,6 +53,19 @@ def seconds_since_sweep() -> float | None:
     """Beat, the broker and a worker must all be running for a sweep to happen."""
     at = broker.attempt(lambda: cast(bytes, broker.client().get(f"{_key()}.swept")), bytes)
     return time.time() - float(at) if at else None
+
+
+def note_storage(*, is_up: bool) -> None:
+    key = f"{_key()}.storage-down"
+    if is_up:
+        broker.attempt(lambda: broker.client().delete(key), lambda: None)
+    else:
+        broker.attempt(lambda: broker.client().set(key, 1, ex=OUTAGE_LASTS_S), lambda: None)
+
+
+def storage_is_down() -> bool:
+    """Say whether the last use of it, by any process, failed."""
+    return bool(broker.attempt(lambda: broker.client().exists(f"{_key()}.storage-down"), int))
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from accounts import ownership
 from accounts.models import User
 from analytics.result import ALGORITHM_VERSION
 from trackers import jobs
+from trackers.devices import bundles
 from trackers.devices.models import Block
 from trackers.errors import NotNowError
 from trackers.metrics.models import BlockResult, Day
@@ -49,9 +50,10 @@ def count(people: QuerySet[User]) -> int:
     return _outdated()[0].filter(user__in=people).count()
 
 
-def beyond_reach(people: QuerySet[User]) -> int:
-    """Count the outdated blocks whose raw data has expired."""
-    return Block.objects.filter(_OLD_BLOCKS, user__in=people, sealed=True).count()
+def beyond_reach(people: QuerySet[User], *, everything: bool) -> int:
+    """Count the blocks whose raw data has expired: the outdated ones, or all."""
+    sealed = Block.objects.filter(user__in=people, sealed=True)
+    return (sealed if everything else sealed.filter(_OLD_BLOCKS)).count()
 
 
 def failed(people: QuerySet[User]) -> int:
@@ -83,6 +85,8 @@ def _work_off(job: type[Block | Day], user: User) -> Iterator[int]:
             if outage := rows.filter(pk=pk, attempts=0).values_list("error", flat=True).first():
                 raise NotNowError(outage)
         else:
+            if rows.filter(attempts=0).exclude(error="").exists():  # a worker has met an outage
+                bundles.confirm_storage()
             time.sleep(0.5)
         before, left = left, rows.count()
         yield before - left

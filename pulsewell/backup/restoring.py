@@ -47,24 +47,35 @@ def restore(path: Path, report: OnProgress, *, reuse_storage: bool) -> dict[str,
             _migrate(database)
             _restore_raw(archive, database, manifest["lost"], report)
             _restore_uploads(archive, database)
-            has_key = layout.SECRET_KEY in archive.namelist()
-            key = archive.read(layout.SECRET_KEY).decode() if has_key else None
-            with transaction.atomic():
-                tables.load(database, report)
-                connection.check_constraints()
-                if Bundle.objects.exists():
-                    bundles.put(bundles.MARKER, bundles.MARKER_TEXT)
-            if key:  # so that people stay logged in
+            if layout.SECRET_KEY in archive.namelist():  # so that people stay logged in
+                key = archive.read(layout.SECRET_KEY).decode()
                 state.write_private(settings.DATA_DIR / "secret-key", key)
+            _restore_rows(database, report)
     except (DataError, IntegrityError) as error:
         raise BackupError(f"The database refuses the backup's rows: {error}") from None
     except _DAMAGE as error:
         raise BackupError(f"{path} is damaged, or is no backup of Pulsewell: {error}.") from None
     except OSError as error:
         raise BackupError(f"Cannot restore {path}: {error}.") from None
-    Export.objects.all().delete()  # their files can be built again, so they were left out
-    call_command("migrate", verbosity=0, interactive=False)  # for permissions newer than the backup
     return manifest
+
+
+def _restore_rows(database: Path, report: OnProgress) -> None:
+    """The last step, since an installation with rows cannot be restored to again."""
+    was_marked = bundles.is_marked()
+    try:
+        with transaction.atomic():
+            tables.load(database, report)
+            connection.check_constraints()
+            Export.objects.all().delete()  # their files can be built again, so they were left out
+            call_command("migrate", verbosity=0, interactive=False)  # for newer permissions
+            if Bundle.objects.exists():
+                bundles.put(bundles.MARKER, bundles.MARKER_TEXT)
+    except BaseException:
+        if not was_marked:
+            with bundles.storage() as files:
+                files.delete(bundles.MARKER)
+        raise
 
 
 def _manifest(archive: ZipFile, path: Path) -> dict[str, Any]:

@@ -37,8 +37,11 @@ def _explain(error: Exception) -> str | None:
     from companion.errors import ReadError, SyncError
     from pulsewell.backup.layout import BackupError
     from pulsewell.supervisor import SupervisorError
+    from trackers import disk
     from trackers.errors import LostError, NotNowError
 
+    if disk.is_cause_of(error):
+        return "The disk is full. Make room, and run this again."
     if isinstance(error, OperationalError) or type(error) is DatabaseError:
         cause = str(error).splitlines()[0]
         if not os.environ.get("DATABASE_URL"):

@@ -26,13 +26,33 @@ def _steps() -> Iterator[Callable[[str, int, int], None]]:
         yield report
 
 
+def _load_django() -> None:
+    from pulsewell import startup
+
+    startup.load_django()
+    logging.getLogger("trackers.broker").setLevel(logging.ERROR)  # these commands need none
+
+
+def _open_installation() -> None:
+    """Refuse a new one, where finding nothing to do would look like success."""
+    _load_django()
+    from django.db import connection
+
+    from pulsewell import startup
+
+    if "accounts_user" not in connection.introspection.table_names():
+        raise click.ClickException(
+            f"No Pulsewell has used {connection.settings_dict['NAME']}. Set PULSEWELL_DATA_DIR "
+            "and DATABASE_URL as they are set for the server."
+        )
+    startup.migrate()
+
+
 @main.command()
 @click.argument("target", metavar="[PATH]", default=".")
 def backup(target: str) -> None:
     """Save everything in one file, or in a new one in a folder. The server may keep running."""
-    from pulsewell import startup
-
-    startup.load_django()
+    _load_django()
     from django.utils import timezone
 
     from pulsewell.backup import saving
@@ -45,7 +65,7 @@ def backup(target: str) -> None:
     out.print(path)
     if lost:
         raise click.ClickException(
-            f"The backup was written, but without {len(lost)} files. The first: "
+            f"The backup was written, but it lacks files ({len(lost)}). The first: "
             f"{lost[0]}. Keep your earlier backups, which may have them. If none has, run "
             "`pulsewell tidy --forget-lost`."
         )
@@ -58,6 +78,7 @@ def backup(target: str) -> None:
 )
 def restore(path: Path, reuse_storage: bool) -> None:
     """Fill an installation that has no accounts from a backup."""
+    _load_django()
     from pulsewell import startup, state
 
     with ExitStack() as stack:
@@ -73,7 +94,7 @@ def restore(path: Path, reuse_storage: bool) -> None:
         )
     out.print(f"Restored the backup of {manifest['created_at']}.")
     if manifest["lost"]:
-        err.print(f"It was made without {len(manifest['lost'])} files of old raw data.")
+        err.print(f"Files of old raw data that it was made without: {len(manifest['lost'])}.")
 
 
 @main.command()
@@ -84,14 +105,11 @@ def reprocess(name: str | None, everything: bool) -> None:
 
     If it is broken off, run it again, without --all, to carry on. Running workers help.
     """
-    from pulsewell import startup
-
-    startup.migrate()
+    _open_installation()
     from accounts.models import User
     from pulsewell.cli.people import account_named
     from workers import reprocessing
 
-    logging.getLogger("trackers.broker").setLevel(logging.ERROR)  # it needs none
     people = User.objects.filter(pk=account_named(name).pk) if name else User.objects.all()
     if everything:
         reprocessing.outdate(people)
@@ -101,7 +119,7 @@ def reprocess(name: str | None, everything: bool) -> None:
             for more in reprocessing.reprocess(user):
                 report("Reprocessing", done := done + more, total)
     out.print(f"Blocks reprocessed: {done}.")
-    if expired := reprocessing.beyond_reach(people):
+    if expired := reprocessing.beyond_reach(people, everything=everything):
         out.print(f"Blocks that keep their old results, as their raw data has expired: {expired}.")
     if failed := reprocessing.failed(people):
         raise click.ClickException(
@@ -117,14 +135,14 @@ def reprocess(name: str | None, everything: bool) -> None:
 )
 def tidy(forget_lost: bool) -> None:
     """Move finished raw data to storage and apply retention now. The workers do so unasked."""
-    from pulsewell import startup
+    _open_installation()
+    from trackers.devices import ageing, expiry
+    from trackers.devices.models import Block
 
-    startup.migrate()
-    from trackers.devices import ageing
-
-    logging.getLogger("trackers.broker").setLevel(logging.ERROR)  # it needs none
     if forget_lost:
         _forget_lost()
+    sealed = Block.objects.filter(sealed=True)
+    sealed_before = sealed.count()
     moved, devices = 0, list(ageing.devices_due(settled_after=timedelta()))
     with _steps() as report:
         for done, device in enumerate(devices, 1):
@@ -133,6 +151,10 @@ def tidy(forget_lost: bool) -> None:
     for bundle in ageing.unused():
         ageing.discard(bundle)
     out.print(f"Epochs moved to storage: {moved}.")
+    if expired := sealed.count() - sealed_before:
+        out.print(f"Quarters of an hour whose raw data was deleted, by retention: {expired}.")
+    if any(rows.exists() for rows in expiry.expired()):
+        out.print("Some that is due for deletion stays: it has just come, or is not yet analysed.")
 
 
 def _forget_lost() -> None:
@@ -150,9 +172,7 @@ def _forget_lost() -> None:
 @main.command()
 def check() -> None:
     """Say what is wrong with the settings, the database, the broker or the storage."""
-    from pulsewell import startup
-
-    startup.load_django()
+    _load_django()
     from pulsewell import checks
 
     if problems := checks.problems():

@@ -22,6 +22,7 @@ def upload(path: Path, url: str, token: str, **reading: Any) -> None:
 
     from analytics import RecordingError
     from analytics.units import unit_problems
+    from companion.connection import server_url
     from companion.readers import epochs
     from pulsewell.sender import Sender
 
@@ -40,4 +41,4 @@ def upload(path: Path, url: str, token: str, **reading: Any) -> None:
     zone = ZoneInfo(source.timezone) if source.timezone else None
     began = datetime.fromtimestamp(start, zone).astimezone(zone)
     out.print(f"It starts at {began.isoformat(timespec='seconds')}.")
-    out.print(f"See it at {url.rstrip('/')}/day/{began.date()}")
+    out.print(f"See it at {server_url(url)}/day/{began.date()}")

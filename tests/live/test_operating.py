@@ -85,6 +85,11 @@ def log_in_at(installation, address, person):
 
 
 @pytest.mark.slow
+def test_upkeep_refuses_a_folder_that_no_server_has_used(tmp_path):
+    assert "No Pulsewell has used" in Installation(tmp_path).run("reprocess", status=1).stderr
+
+
+@pytest.mark.slow
 def test_djangos_deployment_check_is_clean_with_a_public_https_address(tmp_path):
     installation = Installation(tmp_path, PULSEWELL_PUBLIC_URL="https://pulse.example.org")
     command = [sys.executable, "manage.py", "check", "--deploy", "--fail-level=DEBUG"]

@@ -17,7 +17,7 @@ from tests.service.test_transfers import export, table, upload
 from trackers import wire
 from trackers.devices import ageing, blocks, bundles, quota
 from trackers.devices.models import Block, Bundle, Device, Epoch
-from trackers.review import decisions
+from trackers.review import decisions, fleet
 from trackers.review.models import Case, Entry
 
 DAY_S = 86400
@@ -203,6 +203,7 @@ def test_work_waits_out_an_outage_of_any_length(alice, later, storage, clock, mo
         for _ in range(2 * Block.MOST_ATTEMPTS):
             clock.wait(61)
         assert alice.get("status") == {"pending": 1}
+        assert "storage of old raw data is unavailable" in fleet.failures()[0]["error"]
         assert alice.watch.post({"epochs": []}).status_code == 200
     clock.wait(61)
     assert alice.value("steps") == 0

@@ -9,9 +9,9 @@ from django.core.exceptions import ValidationError
 
 from pulsewell import checks, startup
 from pulsewell.cli import main
-from tests.service.harness import NOON, iso
+from tests.service.harness import DATE, NOON, iso
 from tests.service.test_ageing import EPOCHS, WALK, reprocess
-from tests.service.test_review_cases import new_reviewer
+from tests.service.test_review_cases import new_reviewer, poor
 from tests.service.test_transfers import export, table, upload
 from trackers.devices import ageing, bundles, quota
 from trackers.devices.assembly import counted
@@ -105,11 +105,26 @@ def test_a_change_that_can_have_no_effect_any_more_says_so(alice, later, setting
     made = alice.call("post", "corrections", {"label": "vehicle", **times})
     later(32)
     assert "has expired" in alice.api.delete(f"/api/v1/corrections/{made['id']}").text
+    page = alice.browser.post(f"/day/{DATE}/corrections/{made['id']}/undo", follow=True).text
+    assert "cannot change" in page
+    assert "can no longer be corrected" in page
     assert "has expired" in upload(alice, table(start=NOON + 300))["report"][-2]
     alice.watch.send([EPOCHS[0], replace(EPOCHS[1], id=EPOCHS[0].id)])
     hooks.scan()
     with pytest.raises(ValidationError, match="has expired"):
         decisions.act(case=Case.objects.get(), reviewer=new_reviewer(), action=Entry.Action.ACCEPT)
+
+
+def test_tidy_says_what_it_deletes_and_a_case_offers_only_what_still_works(
+    alice, clock, settings, command
+):
+    settings.RETENTION_DAYS = 30
+    clock.set(NOON + 40 * DAY_S)
+    alice.watch.sync(poor(6))
+    assert "due for deletion stays" in command("tidy").stdout
+    clock.advance(hours=2)
+    assert command("tidy").stdout.endswith("deleted, by retention: 1.\n")
+    assert decisions.possible(Case.objects.get()) == [Entry.Action.ACCEPT, Entry.Action.ADVISE]
 
 
 @pytest.mark.parametrize("sent_again", [False, True])

@@ -1,5 +1,6 @@
 import pytest
 from click.testing import CliRunner
+from django.utils import timezone
 
 from companion.simulator import MOTION_ONLY, Bout
 from pulsewell import startup
@@ -37,7 +38,7 @@ def test_it_brings_everything_up_to_date_with_no_worker_and_then_has_nothing_to_
     assert "reprocessed: 1" in reprocess("--all", "--user", "bob").stdout
 
 
-def test_broken_off_it_carries_on_where_it_was(alice, clock, monkeypatch):
+def test_broken_off_it_carries_on_where_it_was(alice, monkeypatch):
     analyze, calls = block_task.analyze, []
 
     def interrupt_the_third(*arguments, **options):
@@ -49,7 +50,7 @@ def test_broken_off_it_carries_on_where_it_was(alice, clock, monkeypatch):
     monkeypatch.setattr(block_task, "analyze", interrupt_the_third)
     assert reprocess().exit_code == 1
     alice.workers.hints.clear()
-    clock.set(Block.objects.latest("leased_until").leased_until.timestamp() + 1)
+    assert Block.objects.latest("leased_until").leased_until <= timezone.now()
     assert "reprocessed: 2" in reprocess().stdout
     assert (len(calls), alice.value("steps")) == (5, pytest.approx(600, abs=24))
 

@@ -1,6 +1,7 @@
 """Every error of the API as an RFC 9457 problem document."""
 
 import logging
+import sys
 from collections.abc import Iterator
 from http import HTTPStatus
 from typing import Any
@@ -12,7 +13,7 @@ from django.views import defaults
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions, serializers, views
 
-from trackers import counters, wire
+from trackers import counters, disk, wire
 from trackers.devices.quota import FullError
 from trackers.errors import NotNowError
 
@@ -47,6 +48,9 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse 
 def _answer(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
     if isinstance(error, FullError):
         return _try_later(507, " ".join(error.messages), 3600)
+    if disk.is_cause_of(error):
+        log.error("A disk is full: %s", error)
+        return _try_later(507, disk.FULL, 60)
     if isinstance(error, NotNowError):
         log.error("%s", error)
         return _try_later(503, "Old data is out of reach for the moment. Try again.", 60)
@@ -57,7 +61,8 @@ def _answer(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
         error = exceptions.ValidationError(serializers.as_serializer_error(error))
     if isinstance(error, exceptions.ValidationError):
         errors = list(_flatten(error.detail))
-        return problem(400, " ".join(f"{field}: {cause}" for field, cause in errors), errors)
+        said = (cause if field == "body" else f"{field}: {cause}" for field, cause in errors)
+        return problem(400, " ".join(said), errors)
     if isinstance(error, UnreadablePostError):
         return problem(400, "The body broke off before its end.")
     if isinstance(error, OperationalError | InterfaceError):
@@ -106,4 +111,6 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 def server_error(request: HttpRequest) -> HttpResponse:
     if request.path.startswith("/api/"):
         return problem(500, "Pulsewell failed on this request; its log says why. Try again later.")
+    if disk.is_cause_of(sys.exception()):
+        return HttpResponse(disk.FULL, status=507, content_type="text/plain")
     return defaults.server_error(request)

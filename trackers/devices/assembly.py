@@ -19,6 +19,7 @@ from analytics.recording import is_analysed, light_path
 from trackers import wire
 from trackers.devices import bundles
 from trackers.devices.models import DAY_S, Device, Epoch, Mask
+from trackers.errors import TryAgainError
 
 # A device stamps an epoch to the nearest sample or clock tick. One that starts this close to the
 # end of the last is its continuation; rounding each on its own would drop or double samples.
@@ -101,6 +102,8 @@ class Reader:
             # What is wholly excluded stays packed: it may be the very thing that cannot be read.
             if void and not without([Span(max(row.start, start), min(row.end, end), "")], void):
                 continue
+            if not row.data:  # it stands in for a lost file, which may be copied back
+                raise TryAgainError(f"Raw {row.reason}")
             content = self._last[row.identity] = earlier.get(row.identity) or row.unpack()
             if (samples := samples + content.sample_count) > MOST_SAMPLES:
                 raise ValueError(f"The epochs of this time hold over {MOST_SAMPLES} samples.")

@@ -48,9 +48,13 @@ def overlapping(blocks: QuerySet[Block], start: float, end: float) -> QuerySet[B
     return blocks.filter(start__gt=start - BLOCK_S, start__lt=end)
 
 
+def any_sealed(blocks: QuerySet[Block], start: float, end: float) -> bool:
+    return overlapping(blocks, start, end).filter(sealed=True).exists()
+
+
 def require_raw_data(blocks: QuerySet[Block], start: float, end: float) -> None:
     """Refuse a change that would need these blocks analysed again, if they cannot be."""
-    if overlapping(blocks, start, end).filter(sealed=True).exists():
+    if any_sealed(blocks, start, end):
         raise ValidationError(
             "The raw data of that time has expired, so its figures cannot change."
         )

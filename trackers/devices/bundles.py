@@ -1,6 +1,7 @@
 """Files of old epochs in Django's storage, which are never changed, and how to read them back."""
 
 import hashlib
+import logging
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import Storage, storages
 from django.db.models import QuerySet
 
+from trackers import counters
 from trackers.devices.bundle_format import COLUMNS, Entry, decode
 from trackers.devices.models import Bundle, BundledId, Device, Epoch, moment
 from trackers.errors import LostError, NotNowError
@@ -19,6 +21,7 @@ MARKER = "pulsewell-storage.txt"
 MARKER_TEXT = b"Pulsewell keeps old raw data here, and knows the place by this file.\n"
 QUIET_AFTER_FAILURE_S = 15.0  # or each task in turn would wait for its own timeout
 
+log = logging.getLogger(__name__)
 _outage = (0.0, "")  # until when, and why
 
 
@@ -35,7 +38,9 @@ def storage() -> Iterator[Storage]:
     except Exception as error:  # each backend has errors of its own
         cause = f"The storage of old raw data is unavailable: {error}"
         _outage = (time.time() + QUIET_AFTER_FAILURE_S, cause)
+        counters.note_storage(is_up=False)
         raise NotNowError(cause) from error
+    counters.note_storage(is_up=True)
 
 
 def is_marked() -> bool:
@@ -48,6 +53,7 @@ def confirm_storage() -> None:
     if is_marked():
         return
     if Bundle.objects.exists():
+        counters.note_storage(is_up=False)
         raise NotNowError(
             f"The storage has no {MARKER}, so it is not the one with the old raw data. Mount it, "
             "set it back, or copy all of its files over"
@@ -94,6 +100,7 @@ def epochs_in(bundle: Bundle, wanted: Callable[[Entry], bool] = bool) -> list[Ep
     try:
         rows = _content(bundle.name, bundle.sha256)
     except LostError as error:
+        log.error("Old raw data is lost: %s.", error)
         cause = f"data from {moment(bundle.start):%Y-%m-%d %H:%M} UTC is lost: {error}."
         return [Epoch(key=bundle.name, start=bundle.start, end=bundle.end, reason=cause, data=b"")]
     framed = (

@@ -124,6 +124,10 @@ def _failing(rows: Sequence[Job]) -> Iterator[None]:
     """Record an error against these rows, in place of raising it."""
     try:
         yield
+    except KeyboardInterrupt:  # so that a command that is run again need not wait out the lease
+        for row in rows:
+            _postpone(row, timedelta(), "", attempts=row.attempts - 1)
+        raise
     except Exception as error:
         for row in rows:
             name = type(row).__name__

@@ -16,6 +16,7 @@ from analytics.series import Figure, rounded_confidence
 from analytics.sleep import nights
 from analytics.wearer import Wearer
 from trackers import jobs
+from trackers.devices import blocks
 from trackers.devices.models import Block, moment
 from trackers.metrics import assessments, timelines
 from trackers.metrics.calendar import LocalDay
@@ -86,8 +87,7 @@ def _compute(day: Day) -> Outcome:
 
 def _wearer(day: Day, start: int, end: int) -> Wearer:
     """Blocks whose raw data has expired cannot follow a change of profile, so nor may their day."""
-    sealed = Block.objects.owned_by(day.user).filter(sealed=True, start__gte=start, start__lt=end)
-    if day.wearer and sealed.exists():
+    if day.wearer and blocks.any_sealed(Block.objects.owned_by(day.user), start, end):
         return Wearer(**day.wearer)
     return day.user.profile.wearer_on(day.date)
 

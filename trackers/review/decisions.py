@@ -23,15 +23,18 @@ ADVICE_LASTS = timedelta(days=2)  # a tracker that syncs daily still gets it
 def possible(case: Case) -> list[Action]:
     """Return what can be done with a case as it stands."""
     is_open, is_poor = case.state == State.OPEN, case.cause == Cause.QUALITY
+    may_change = case.is_of_held_epochs or not blocks.any_sealed(
+        case.device.blocks.all(), case.start, case.end
+    )
     allowed = {
         Action.ACCEPT: is_open,
-        Action.EXCLUDE: is_open,
-        Action.NOT_WORN: is_open and is_poor,
+        Action.EXCLUDE: is_open and may_change,
+        Action.NOT_WORN: is_open and is_poor and may_change,
         Action.UNDO: case.is_decided,
         Action.ADVISE: is_poor and not case.device.revoked,
         # Held epochs give no figures to compute again, but their units can be judged again.
-        Action.REPROCESS: not case.is_of_held_epochs
-        or case.state == State.ACCEPTED
+        Action.REPROCESS: (may_change and not case.is_of_held_epochs)
+        or (case.is_of_held_epochs and case.state == State.ACCEPTED)
         or (is_open and case.cause == Cause.UNITS),
     }
     return [action for action, is_allowed in allowed.items() if is_allowed]
@@ -88,6 +91,8 @@ def _locked(case: Case) -> Case:
 
 def _standing(case: Case) -> str:
     standing = f"{case.get_cause_display()}, {case.get_state_display()}".lower()
+    if blocks.any_sealed(case.device.blocks.all(), case.start, case.end):
+        standing += ", raw data expired"
     return standing + (", device revoked" if case.device.revoked else "")
 
 

@@ -70,7 +70,8 @@ def failures() -> list[Row]:
     """Return the commonest errors of analysis. Those of other work may name private addresses."""
     rows: list[Row] = []
     for job in (Block, Day):
-        errors = job.objects.filter(set_aside=True).values("error")
+        unfinished = job.objects.filter(Q(dirty=True) | Q(set_aside=True))
+        errors = unfinished.exclude(error="").values("error")
         counts = errors.annotate(count=Count("pk"), people=Count("user", distinct=True))
         commonest = counts.order_by("-count", "error")[:MOST_ERRORS]
         rows += [{"label": job._meta.verbose_name, **row} for row in commonest]

@@ -2,8 +2,11 @@
 
 from datetime import date, datetime, timedelta
 
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
@@ -38,6 +41,9 @@ def day_page(request: HttpRequest, user: User, when: date | None = None) -> Http
     blocks = Block.objects.owned_by(user).filter(
         start__gte=start.timestamp(), start__lt=end.timestamp()
     )
+    marked = blocks.aggregate(
+        failed=Count("pk", filter=Q(set_aside=True)), expired=Count("pk", filter=Q(sealed=True))
+    )
     stated = Correction.objects.owned_by(user).filter(start__lt=end, end__gt=start)
     workouts = day.workouts.order_by("start") if day.pk else ()
     context = pages.neighbours(day.date, profile.today()) | {
@@ -54,7 +60,8 @@ def day_page(request: HttpRequest, user: User, when: date | None = None) -> Http
         "alerts": raising.inbox(user).filter(date=day.date).exclude(kind="goal_reached")[:5],
         "corrections": [(each, STATEMENTS[each.label]) for each in stated],
         **live,
-        "failed": blocks.filter(set_aside=True).count() + day.set_aside,
+        "failed": marked["failed"] + day.set_aside,
+        "expired": marked["expired"],
         "latest": None
         if recorded is not None
         else with_data.values_list("date", flat=True).first(),
@@ -90,5 +97,9 @@ def correct(request: HttpRequest, user: User, when: date) -> HttpResponse:
 
 @action
 def undo(request: HttpRequest, user: User, when: date, pk: int) -> HttpResponse:
-    corrections.withdraw(correction=pages.own(Correction, user, pk=pk))
+    try:
+        corrections.withdraw(correction=pages.own(Correction, user, pk=pk))
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+        return redirect("day", when)
     return pages.done(request, "Undone. The figures are being updated.", "day", when)

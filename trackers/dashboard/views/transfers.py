@@ -18,6 +18,8 @@ from trackers.metrics.models import Workout
 from trackers.transfers import files, tcx
 from trackers.transfers.models import Export, Import
 
+NEARLY_FULL_BYTES = 2**20  # about one sync of a backlog
+
 
 @page
 def upload(request: HttpRequest, user: User) -> HttpResponse:
@@ -37,8 +39,9 @@ def data(request: HttpRequest, user: User) -> HttpResponse:
     export = Export.objects.owned_by(user).filter(has_files=True).first()
     working = any(each.dirty for each in imports) or (export and export.dirty)
     context: dict[str, Any] = {"page": imports, "export": export, "working": working}
-    context |= {"used": quota.used(user), "allowed": quota.allowed(user)}
-    context |= {"retention_days": settings.RETENTION_DAYS}
+    used, allowed = quota.used(user), quota.allowed(user)
+    context |= {"used": used, "allowed": allowed, "retention_days": settings.RETENTION_DAYS}
+    context["is_full"] = allowed and used > allowed - min(NEARLY_FULL_BYTES, allowed / 10)
     return render(request, "dashboard/data.html", context)
 
 
