@@ -1,8 +1,9 @@
 """Copy every table between the installation's database and a SQLite file."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any, cast
 
 from django.apps import apps
 from django.core.management.color import no_style
@@ -40,7 +41,9 @@ def _copy(source: BaseDatabaseWrapper, target: BaseDatabaseWrapper, report: OnPr
         fields = model._meta.concrete_fields
         rows = model._base_manager.using(source.alias).order_by()
         values = rows.values_list(*(field.attname for field in fields))
-        bulk.insert(target, fields, values.iterator(ROWS_AT_ONCE))
+        # Closed at once if the target fails, or its cursor would outlive the source's connection.
+        with closing(cast(Generator[Any, None, None], values.iterator(ROWS_AT_ONCE))) as stream:
+            bulk.insert(target, fields, stream)
     report("Database", len(models), len(models))
 
 
