@@ -52,7 +52,7 @@ def test_a_full_account_acknowledges_nothing_new_until_it_is_given_room(alice, s
     assert (refused["Retry-After"], Epoch.objects.count()) == ("3600", 1)
     assert alice.watch.send(WALK[:1])["duplicates"] == [WALK[0].id]
 
-    assert "no room left" in alice.browser.get("/settings/data").text
+    assert "little room left" in alice.browser.get("/settings/data").text
 
     alice.user.quota_mb = 2
     alice.user.save()

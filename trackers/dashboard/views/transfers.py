@@ -18,7 +18,7 @@ from trackers.metrics.models import Workout
 from trackers.transfers import files, tcx
 from trackers.transfers.models import Export, Import
 
-NEARLY_FULL_BYTES = 2**20  # about one sync of a backlog
+ONE_SYNC_BYTES = 2**20  # of a backlog
 
 
 @page
@@ -41,7 +41,7 @@ def data(request: HttpRequest, user: User) -> HttpResponse:
     context: dict[str, Any] = {"page": imports, "export": export, "working": working}
     used, allowed = quota.used(user), quota.allowed(user)
     context |= {"used": used, "allowed": allowed, "retention_days": settings.RETENTION_DAYS}
-    context["is_full"] = allowed and used > allowed - min(NEARLY_FULL_BYTES, allowed / 10)
+    context["is_nearly_full"] = allowed and allowed - used < max(ONE_SYNC_BYTES, allowed / 20)
     return render(request, "dashboard/data.html", context)
 
 
