@@ -38,7 +38,7 @@ def opened(path: Path) -> Iterator[BaseDatabaseWrapper]:
 def _copy(source: BaseDatabaseWrapper, target: BaseDatabaseWrapper, report: OnProgress) -> None:
     for done, model in enumerate(models := _models()):
         report("Database", done, len(models))
-        fields = model._meta.concrete_fields
+        fields = [field for field in model._meta.concrete_fields if not field.generated]
         rows = model._base_manager.using(source.alias).order_by()
         values = rows.values_list(*(field.attname for field in fields))
         # Closed at once if the target fails, or its cursor would outlive the source's connection.

@@ -66,6 +66,16 @@ def test_a_data_folder_opens_and_its_raw_data_can_be_analysed_again(release, tmp
         assert database.execute("SELECT stored_bytes FROM devices_device").fetchone()[0] > 10_000
 
 
+@pytest.mark.slow
+def test_days_from_before_rankings_had_columns_are_ranked(tmp_path):
+    unpacked(RELEASES[0], tmp_path).run("token", "demo")
+    with closing(sqlite3.connect(tmp_path / "data/pulsewell.sqlite3")) as database:
+        days = database.execute("SELECT figures, trusted_steps FROM metrics_day").fetchall()
+    assert any(steps for _, steps in days)
+    for figures, steps in days:
+        assert steps == json.loads(figures)["trusted_steps"]["value"]
+
+
 def contents(backup, folder):
     """Return a backup's files, and the rows of each table."""
     with zipfile.ZipFile(backup) as archive:

@@ -4,6 +4,8 @@ from datetime import datetime, timedelta
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast, NullIf
 from django.utils.timezone import now as right_now
 
 from accounts.ownership import OwnedQuerySet
@@ -32,6 +34,16 @@ class BlockResult(models.Model):
         return f"Result of {self.block}"
 
 
+def _column_of(figure: str) -> models.GeneratedField:
+    """A figure's value, which the database keeps apart so that rankings need not unpack all."""
+    # SQLite gives JSON's null as that word.
+    text = NullIf(KT(f"figures__{figure}__value"), models.Value("null", models.TextField()))
+    number = models.FloatField(null=True)
+    return models.GeneratedField(
+        expression=Cast(text, number), output_field=number, db_persist=True
+    )
+
+
 class Day(Job):
     """One of a person's local days, all devices merged."""
 
@@ -46,6 +58,10 @@ class Day(Job):
     start = models.DateTimeField(null=True)
     end = models.DateTimeField(null=True)
     figures = models.JSONField(default=dict)
+    trusted_steps = _column_of("trusted_steps")
+    trusted_floors = _column_of("trusted_floors")
+    trusted_active_minutes = _column_of("trusted_active_minutes")
+    trusted_activity_points = _column_of("trusted_activity_points")
     algorithm_version = models.PositiveIntegerField(default=0)
     wearer = models.JSONField(default=dict)  # the `Wearer` that it was computed for
     computed_at = models.DateTimeField(default=right_now)  # at first, when it was created

@@ -7,9 +7,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from django.db.models import Count, FloatField, Q, QuerySet, Sum
-from django.db.models.fields.json import KT
-from django.db.models.functions import Cast
+from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
 from accounts.friends import access
@@ -108,11 +106,9 @@ def _totals(
     wanted = Q(pk__in=[])
     for dates, people in windows.items():
         wanted |= Q(user__in=people, date__range=dates)
-    figure = f"figures__trusted_{metric.value}"
-    known = Day.objects.filter(wanted, **{f"{figure}__confidence__gt": 0})
-    sums = known.values("user").annotate(
-        total=Sum(Cast(KT(f"{figure}__value"), FloatField())), days=Count("pk")
-    )
+    column = f"trusted_{metric.value}"
+    known = Day.objects.filter(wanted, **{f"{column}__isnull": False})
+    sums = known.values("user").annotate(total=Sum(column), days=Count("pk"))
     # Rounded before ranking, so that totals which read the same are a tie.
     digits = metric.decimals or None
     return {row["user"]: (round(row["total"], digits), row["days"]) for row in sums}
