@@ -2,7 +2,7 @@
 
 python -m benchmarks.fleet [--size embedded]
 
-It takes about ten minutes, five of them in real time, and talks only to a server of its own.
+It takes about twelve minutes, five of them in real time, and talks only to a server of its own.
 """
 
 import argparse
@@ -22,7 +22,8 @@ from benchmarks.speed import standard_hour
 from companion.epochs import cut
 from trackers import wire
 
-HISTORY_H = 28  # what a day sees on average: its own first half, and the 16 hours before it
+HISTORY_H = 46  # the most that a day sees: itself, 16 hours before it and 6 after
+BACKFILL_H = 14 * 24
 DAY_MINUTES = 1440
 FLOOD_S = 15
 IDLE_S = 30
@@ -65,6 +66,13 @@ def _by_role(name: str, seconds: dict[str, float]) -> None:
     print(f"{name}: {sum(seconds.values()):.1f} s ({parts})", flush=True)
 
 
+def spread_over_zones(people: Sequence[Person]) -> None:
+    """A day costs more as it grows. So the fleet covers every time of day, whenever it runs."""
+    for number, person in enumerate(people):
+        zone = f"Etc/GMT{24 * number // len(people) - 12:+d}"
+        person.http.patch("profile", json={"timezone": zone}).raise_for_status()
+
+
 def fill(deployment: Deployment, trackers: Sequence[Tracker]) -> None:
     days = len(trackers) * HISTORY_H / 24
     size, before, sent = deployment.database_bytes(), deployment.cpu_seconds(), 0
@@ -86,12 +94,12 @@ def fill(deployment: Deployment, trackers: Sequence[Tracker]) -> None:
 def watch(trackers: Sequence[Tracker], bystander: Tracker) -> None:
     _percentiles("From a sync to its day's figures", [each.sync_and_watch() for each in trackers])
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(upload, bystander.person, bodies(bystander.minutes, START, 24 * 7, 90))
+        pool.submit(upload, bystander.person, bodies(bystander.minutes, START, BACKFILL_H, 90))
         processes.wait_for(lambda: bystander.person.get("status")["pending"] > 50, "a backlog")
         seconds = [each.sync_and_watch() for each in trackers]
         if not bystander.person.get("status")["pending"]:
             raise RuntimeError("The backfill ended too soon to show anything.")
-    _percentiles("  during another's backfill of a week", seconds)
+    _percentiles("  during another's backfill of two weeks", seconds)
     bystander.person.settle(3600, pause_s=1)
 
 
@@ -144,6 +152,7 @@ def main() -> None:
         bystander, *trackers = (
             Tracker(person, minutes, now - 60 * (n % 15)) for n, person in enumerate(people)
         )
+        spread_over_zones([each.person for each in trackers])
         fill(deployment, trackers)
         watch(trackers, bystander)
         for tracker in trackers:
