@@ -38,7 +38,7 @@ def _column_of(figure: str) -> models.GeneratedField:
     """A figure's value, which the database keeps apart so that rankings need not unpack all."""
     # SQLite gives JSON's null as that word.
     text = NullIf(KT(f"figures__{figure}__value"), models.Value("null", models.TextField()))
-    number = models.FloatField(null=True)
+    number: models.FloatField[float | None, float | None] = models.FloatField(null=True)
     return models.GeneratedField(
         expression=Cast(text, number), output_field=number, db_persist=True
     )
