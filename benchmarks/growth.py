@@ -116,8 +116,10 @@ def take_turn() -> Costs:
     return costs
 
 
-def start_case(stack: ExitStack, size: str, days: int, friends: int) -> ProcessPoolExecutor:
-    minutes, now = list(cut(standard_hour(), 0)), time.time() // 60 * 60
+def start_case(
+    stack: ExitStack, size: str, minutes: Sequence[wire.Epoch], days: int, friends: int
+) -> ProcessPoolExecutor:
+    now = time.time() // 60 * 60
     deployment = stack.enter_context(deployed(size, **UNTHROTTLED))
     (person,) = deployment.add_people("grower")
     person.sync(body_of(repeated(minutes, now - 7200, 120)))
@@ -154,9 +156,10 @@ def main() -> None:
     parser.add_argument("--size", choices=SIZES, default=SIZES[0])
     size = parser.parse_args().size
     use_one_thread("benchmarks.growth")
+    minutes = list(cut(standard_hour(), 0))
     with ExitStack() as stack:
         cases = [
-            start_case(stack, size, days, friends)
+            start_case(stack, size, minutes, days, friends)
             for days, friends in (
                 (DAYS, FRIENDS),
                 (FACTOR * DAYS, FRIENDS),

@@ -21,6 +21,11 @@ def load_django() -> None:
     django.setup()
 
 
+def has_tables() -> bool:
+    """Say whether any version of Pulsewell has used the database."""
+    return "accounts_user" in connection.introspection.table_names()
+
+
 def needs_migrating(database: BaseDatabaseWrapper | None = None) -> bool:
     executor = MigrationExecutor(database or connections["default"])
     loader = executor.loader

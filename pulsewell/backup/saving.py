@@ -28,7 +28,7 @@ def save(path: Path, report: OnProgress) -> list[str]:
     """The file appears only once it is whole. Return what is wrong with any file left out."""
     if path.exists():
         raise BackupError(f"{path} exists already. Give a new name, or a folder.")
-    if "accounts_user" not in connection.introspection.table_names() or not User.objects.exists():
+    if not (startup.has_tables() and User.objects.exists()):
         raise BackupError(
             f"There is nothing to back up in {connection.settings_dict['NAME']}. Set "
             "PULSEWELL_DATA_DIR and DATABASE_URL as they are set for the server."

@@ -40,7 +40,7 @@ def _open_installation() -> None:
 
     from pulsewell import startup
 
-    if "accounts_user" not in connection.introspection.table_names():
+    if not startup.has_tables():
         raise click.ClickException(
             f"No Pulsewell has used {connection.settings_dict['NAME']}. Set PULSEWELL_DATA_DIR "
             "and DATABASE_URL as they are set for the server."

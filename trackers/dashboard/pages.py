@@ -1,6 +1,7 @@
 """What the pages have in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import date, timedelta
 from functools import wraps
 from typing import Any, TypeVar
@@ -54,6 +55,15 @@ def own(model: type[_Row], user: User, **lookup: Any) -> _Row:
 def done(request: HttpRequest, message: str, to: str, *arguments: Any) -> HttpResponse:
     messages.success(request, message)
     return redirect(to, *arguments)
+
+
+@contextmanager
+def refusal_shown(request: HttpRequest) -> Iterator[None]:
+    """Turn a refusal into a message on the next page, in place of raising it."""
+    try:
+        yield
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
 
 
 def form_page(

@@ -111,11 +111,15 @@ def epochs_in(bundle: Bundle, wanted: Callable[[Entry], bool] = bool) -> list[Ep
     return [Epoch(size=len(row["data"]), **row) for row in framed]
 
 
+def files_during(device: Device, start: float, end: float) -> QuerySet[Bundle]:
+    return in_use(device).filter(start__lt=end, end__gt=start)
+
+
 def overlapping(device: Device, start: float, end: float) -> list[Epoch]:
     """Return the bundled epochs that overlap a time. One that also has a row goes by its row."""
     found = {
         row.identity: row
-        for bundle in in_use(device).filter(start__lt=end, end__gt=start)
+        for bundle in files_during(device, start, end)
         for row in epochs_in(bundle, lambda each: each["start"] < end and each["end"] > start)
     }
     if found:

@@ -67,7 +67,7 @@ def forget_if_lost(device: Device, bundle: Bundle) -> bool:
 
 def _was_sent_again(device: Device, bundle: Bundle) -> bool:
     keys = assembly.in_rows(device, bundle.start, bundle.end).values_list("key", flat=True)
-    files = bundles.in_use(device).filter(start__lt=bundle.end, end__gt=bundle.start)
+    files = bundles.files_during(device, bundle.start, bundle.end)
     wanted, moved = (
         set(ids.values_list("fingerprint", flat=True))
         for ids in (bundle.ids.all(), BundledId.objects.filter(bundle__in=files))

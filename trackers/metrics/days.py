@@ -15,7 +15,8 @@ from django.utils import timezone
 from accounts import ownership
 from accounts.models import Profile, User
 from trackers import jobs
-from trackers.devices.models import BLOCK_S, DAY_S, Block, moment
+from trackers.devices import blocks
+from trackers.devices.models import DAY_S, Block, moment
 from trackers.metrics import calendar
 from trackers.metrics.models import Day
 
@@ -77,9 +78,8 @@ def _age(day: Day) -> timedelta:
 def _awaits_blocks(day: Day) -> bool:
     start = day.start.timestamp() if day.start else calendar.midnight(day.date, "UTC")
     end = day.end.timestamp() if day.end else start + DAY_S
-    in_sight = {"start__gt": start - BEFORE_S - BLOCK_S, "start__lt": end + AFTER_S}
     coming = Block.objects.filter(user=day.user_id, dirty=True, error="")  # not those that fail
-    return coming.filter(**in_sight).exists()
+    return blocks.overlapping(coming, start - BEFORE_S, end + AFTER_S).exists()
 
 
 def _seeing(user: User, times: Times) -> list[Day]:

@@ -2,8 +2,6 @@
 
 from datetime import date, datetime, timedelta
 
-from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -97,9 +95,7 @@ def correct(request: HttpRequest, user: User, when: date) -> HttpResponse:
 
 @action
 def undo(request: HttpRequest, user: User, when: date, pk: int) -> HttpResponse:
-    try:
+    with pages.refusal_shown(request):
         corrections.withdraw(correction=pages.own(Correction, user, pk=pk))
-    except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
-        return redirect("day", when)
-    return pages.done(request, "Undone. The figures are being updated.", "day", when)
+        return pages.done(request, "Undone. The figures are being updated.", "day", when)
+    return redirect("day", when)

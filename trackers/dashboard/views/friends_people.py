@@ -14,7 +14,7 @@ from django.views.decorators.cache import never_cache
 from accounts.friends import access, asking, invites, ties
 from accounts.models import User
 from accounts.ownership import person
-from trackers.dashboard.pages import action, page
+from trackers.dashboard.pages import action, page, refusal_shown
 from trackers.dashboard.views.friends import posted, require_form_methods
 from trackers.social.links import invite_url
 
@@ -33,9 +33,8 @@ class NameForm(forms.Form):
 def reporting(request: HttpRequest) -> Iterator[None]:
     """Turn a refusal, or a button on a page that has gone stale, into a message."""
     try:
-        yield
-    except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
+        with refusal_shown(request):
+            yield
     except Http404:
         messages.error(request, "That is no longer there, so nothing was changed.")
 

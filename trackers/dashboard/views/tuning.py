@@ -3,8 +3,6 @@
 from datetime import time
 from uuid import UUID
 
-from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -97,11 +95,9 @@ def remove_alarm(request: HttpRequest, user: User, pk: UUID, entry: int) -> Http
 
 @action
 def start_fit_test(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
-    try:
+    with pages.refusal_shown(request):
         return redirect("fit-test", pk, fit_tests.start(device=pages.own(Device, user, pk=pk)).pk)
-    except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
-        return redirect("device", pk)
+    return redirect("device", pk)
 
 
 @page
