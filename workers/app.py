@@ -8,6 +8,8 @@ from celery import Celery
 from celery.signals import task_prerun, worker_init
 from django.db import close_old_connections
 
+from workers.reconnecting import WatchProcessesAgain
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pulsewell.settings")
 
 SWEEP_EVERY_S = 5.0
@@ -26,6 +28,9 @@ app.conf.update(
         "queue_order_strategy": "sorted",  # the live queue first
         # With it on, acknowledgements that fail while Redis is down stop the worker for good.
         "ack_emulation": False,
+        # Or a broker that falls silent would be waited for without end.
+        "socket_timeout": 10,
+        "socket_connect_timeout": 10,
     },
     worker_cancel_long_running_tasks_on_connection_loss=True,  # there are none; unset, it warns
     worker_disable_prefetch=True,  # what a worker has fetched would go ahead of live work
@@ -43,6 +48,7 @@ app.conf.update(
         "age": {"task": "pulsewell.age", "schedule": 600.0, "options": {"expires": 600.0}},
     },
 )
+app.steps["consumer"].add(WatchProcessesAgain)
 
 
 @worker_init.connect
