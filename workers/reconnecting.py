@@ -3,6 +3,7 @@
 import os
 import stat
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from celery import bootsteps
@@ -16,8 +17,8 @@ def let_go_of_sockets(**details: Any) -> None:
     While a copy of a closed one lives on, epoll reports it under a number that the next connection
     takes. The parent then waits for an answer that it never asked for.
     """
-    with open(os.devnull, "rb") as nothing:
-        for number in map(int, os.listdir("/dev/fd")):
+    with Path(os.devnull).open("rb") as nothing:
+        for number in [int(each.name) for each in Path("/dev/fd").iterdir()]:
             with suppress(OSError):  # the listing's own is closed by now
                 if number > 2 and stat.S_ISSOCK(os.fstat(number).st_mode):
                     os.dup2(nothing.fileno(), number)  # not closed: an object still owns the number
