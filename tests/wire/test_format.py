@@ -1,4 +1,5 @@
 import gzip
+import json
 import struct
 import zlib
 
@@ -103,6 +104,12 @@ def test_bodies_as_small_libraries_write_them_are_read(body, encoding):
     assert wire.decode_body(body, "application/json; charset=utf-8", encoding) == {"epochs": []}
 
 
+def test_the_nan_that_python_writes_into_json_is_a_gap():
+    sent = json.dumps(document(samples=[1, float("nan"), 2.5])).encode()
+    epoch = wire.parse_epoch(wire.decode_body(sent, wire.JSON))
+    np.testing.assert_array_equal(epoch.channels["ppg_green"].samples, [1, np.nan, 2.5])
+
+
 def test_cbor_may_hold_plain_lists_and_be_streamed_without_lengths():
     sent = {"epochs": [document(samples=[1, -70000, 2.5, None])]}
     body = b"\xd9\xd9\xf7" + cbor2.dumps(sent, indefinite_containers=True)
@@ -118,6 +125,7 @@ def test_cbor_may_hold_plain_lists_and_be_streamed_without_lengths():
         (document(scale=0), "scale is 0"),
         (document(samples=[1, "2"]), "samples[1] is '2'"),
         (document(samples=[1, True]), "samples[1] is true"),
+        (document(samples=[0, 2.5, False]), "samples[2] is false"),
         (document(samples=[1, float("inf")]), "samples[1] is beyond"),
         (document(samples=[10**400]), "samples is beyond"),
         (document(samples=[]), "holds no samples"),

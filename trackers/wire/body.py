@@ -2,9 +2,11 @@
 
 import io
 import json
+from contextlib import suppress
 from typing import Any, Protocol
 
 import cbor2
+import msgspec
 
 from trackers.wire import compression, fields, limits, shape
 from trackers.wire.errors import TooLargeError, UnsupportedError, WireError
@@ -53,6 +55,8 @@ def decode_body(data: bytes, content_type: str, encoding: str | None = None) -> 
 
 def _parse_json(data: bytes) -> object:
     shape.check_json(data)
+    with suppress(ValueError):  # twice as quick, but refuses the NaN and BOM that people send
+        return msgspec.json.decode(data)
     try:
         return json.loads(data.decode("utf-8-sig"))
     except ValueError as error:

@@ -1,7 +1,9 @@
 """Between batches of epochs and the plain documents that JSON and CBOR carry."""
 
 import re
+import struct
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import cbor2
@@ -141,6 +143,12 @@ def _too_big(field: str) -> WireError:
 
 
 def _numbers(items: list[Any], field: str) -> FloatArray:
+    for code in "qd":  # without gaps, all whole or all numbers: up to four times as quick
+        with suppress(struct.error, OverflowError):
+            values = np.frombuffer(struct.pack(f"{len(items)}{code}", *items), code).astype(float)
+            may_be_boolean = np.flatnonzero((values == 0) | (values == 1)).tolist()
+            if bool not in {type(items[index]) for index in may_be_boolean}:
+                return values
     if strangers := set(map(type, items)) - {int, float, type(None)}:
         index = next(i for i, item in enumerate(items) if type(item) in strangers)
         raise WireError(

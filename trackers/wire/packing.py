@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.arrays import FloatArray, paint, runs
+from analytics.arrays import BoolArray, FloatArray, paint, runs
 from trackers.wire import fields
 from trackers.wire.errors import WireError
 
@@ -25,10 +25,7 @@ MOST_GAPS = 256  # a channel with more is packed as floats, whose NaN marks a ga
 def pack(samples: FloatArray) -> dict[str, Any]:
     """Return the fields that carry these samples exactly, in the smallest packing."""
     missing = np.isnan(samples)
-    starts, stops = runs(missing)
-    if len(starts) <= MOST_GAPS and (packed := _pack_whole(samples)):
-        if len(starts):
-            packed["gaps"] = np.column_stack([starts, stops - starts]).tolist()
+    if packed := _pack_around(samples, missing) if missing.any() else _pack_whole(samples):
         return packed
     with np.errstate(over="ignore"):
         fits = np.array_equal(samples.astype(np.float32), samples, equal_nan=True)
@@ -36,14 +33,24 @@ def pack(samples: FloatArray) -> dict[str, Any]:
     return {"packing": name, "samples": samples.astype(PLAIN[name]).tobytes()}
 
 
-def _pack_whole(samples: FloatArray) -> dict[str, Any] | None:
-    present = ~np.isnan(samples)
-    known = samples[present]
-    if not len(known) or np.abs(known).max() > LARGEST_WHOLE or (known != np.rint(known)).any():
+def _pack_around(samples: FloatArray, missing: BoolArray) -> dict[str, Any] | None:
+    """A gap repeats the sample before it, or at the start the one after it."""
+    starts, stops = runs(missing)
+    if len(starts) > MOST_GAPS or missing.all():
         return None
-    whole = known.astype(np.int64)
-    steps = np.zeros(len(samples), dtype=np.int64)  # a gap repeats the sample before it
-    steps[present] = np.diff(whole, prepend=whole[0])
+    source = np.maximum.accumulate(np.where(missing, missing.argmin(), np.arange(len(samples))))
+    packed = _pack_whole(samples[source])
+    return packed and packed | {"gaps": np.column_stack([starts, stops - starts]).tolist()}
+
+
+def _pack_whole(samples: FloatArray) -> dict[str, Any] | None:
+    if not len(samples) or np.abs(samples).max() > LARGEST_WHOLE:
+        return None
+    whole = samples.astype(np.int64)
+    if (whole != samples).any():
+        return None
+    steps = np.zeros(len(whole), np.int64)
+    np.subtract(whole[1:], whole[:-1], out=steps[1:])
     zigzag = (steps << 1) ^ (steps >> 63)
     width = max(1, (int(zigzag.max()).bit_length() + 7) // 8)
     if width > 4:
