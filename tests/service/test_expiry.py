@@ -15,8 +15,9 @@ from tests.service.test_review_cases import new_reviewer, poor
 from tests.service.test_transfers import export, table, upload
 from trackers.devices import ageing, bundles, quota
 from trackers.devices.assembly import counted
-from trackers.devices.models import DAY_S, Block, Bundle, Device, Epoch
-from trackers.metrics import block_task
+from trackers.devices.models import DAY_S, Block, Bundle, Device, Epoch, moment
+from trackers.metrics import block_task, corrections
+from trackers.metrics.models import Workout
 from trackers.review import decisions, hooks
 from trackers.review.models import Case, Entry
 
@@ -95,6 +96,27 @@ def test_what_failed_has_a_month_to_be_mended(alice, later, settings, clock, mon
     assert Epoch.objects.count() == 3
     later(2)
     assert (Epoch.objects.count(), command("reprocess").exit_code) == (0, 0)
+
+
+def test_a_workout_says_what_can_still_be_changed(alice, later, settings):
+    settings.RETENTION_DAYS = 30
+    alice.watch.sync(WALK)
+    times = {"start": iso(NOON), "end": iso(NOON + 180)}
+    alice.call("post", "corrections", {"label": "workout", **times})
+    alice.workers.drain()
+    page = f"/workouts/{Workout.objects.get().key}"
+    assert "has expired" not in alice.browser.get(page).text
+    later(32)
+    alice.browser.force_login(alice.user)
+    assert "has expired" in alice.browser.get(page).text
+    with pytest.raises(ValidationError, match="has expired"):
+        corrections.change_workout(workout=Workout.objects.get(), label="cycle")
+    corrections.change_workout(workout=Workout.objects.get(), end=moment(NOON + 120))
+    alice.workers.drain()
+    assert Workout.objects.get().end == moment(NOON + 120)
+    alice.browser.post(f"{page}/remove")
+    alice.workers.drain()
+    assert not Workout.objects.exists()
 
 
 def test_a_change_that_can_have_no_effect_any_more_says_so(alice, later, settings):

@@ -14,7 +14,8 @@ from trackers.dashboard import pages, tiles
 from trackers.dashboard.charts import STAGE_LANES
 from trackers.dashboard.forms.corrections import WORKOUTS, TimesForm, WorkoutForm
 from trackers.dashboard.pages import action, page
-from trackers.devices.models import moment
+from trackers.devices import blocks
+from trackers.devices.models import Block, moment
 from trackers.metrics import assessments, calendar, corrections
 from trackers.metrics.models import Episode, Sleep, Workout
 
@@ -64,6 +65,9 @@ def workout(request: HttpRequest, user: User, key: int) -> HttpResponse:
         "bars": bars[::-1] if any(seconds) else [],
         "total": sum(seconds),
         "chart_end": found.end + AFTERWARDS,
+        "expired": blocks.any_sealed(
+            Block.objects.owned_by(user), found.start.timestamp(), found.end.timestamp()
+        ),
     }
     return render(request, "dashboard/workout.html", context)
 
