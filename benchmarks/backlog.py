@@ -99,7 +99,7 @@ def drain_seconds(
     """Upload while the workers are paused, then time so many of them on the clock."""
     first, second = (processes.family(deployment.roles()[f"worker {n}"]) for n in range(2))
     processes.send(first + second, signal.SIGSTOP)
-    time.sleep(1.5)  # until their requests to the broker run out, so that neither holds a message
+    time.sleep(2.5)  # until their requests to the broker run out, so that neither holds a message
     upload(person, backlog)
     start = time.monotonic()
     processes.send(first + second if workers == 2 else first, signal.SIGCONT)

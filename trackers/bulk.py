@@ -3,20 +3,13 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from django.db import connections
+from django.db import DEFAULT_DB_ALIAS
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import Field
 
 from trackers.prepared import preparing_cursor
 
 Fields = Sequence["Field[Any, Any]"]
-
-
-def insert_one(fields: Fields, row: Sequence[Any]) -> None:
-    """Do as `insert` does. For one row, a prepared statement is quicker than COPY."""
-    connection = connections["default"]
-    with preparing_cursor() as cursor:
-        cursor.execute(_statement(connection, fields), _for_database(connection, fields, row))
 
 
 def insert(
@@ -26,8 +19,14 @@ def insert(
 ) -> None:
     """Each row has a Python value for each of the fields, which are of one model.
 
-    PostgreSQL gets them by COPY: as an INSERT, samples would be spelt out and parsed again.
+    PostgreSQL gets them by COPY: as an INSERT, samples would be spelt out and parsed again. For a
+    list of one row, a prepared statement is quicker still.
     """
+    if isinstance(rows, list) and len(rows) == 1 and connection.alias == DEFAULT_DB_ALIAS:
+        row = _for_database(connection, fields, rows[0])
+        with preparing_cursor() as cursor:
+            cursor.execute(_statement(connection, fields), row)
+        return
     prepared: Any = (_for_database(connection, fields, row) for row in rows)
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor != "postgresql":

@@ -5,7 +5,7 @@ returns a queryset as usual, but is called only once, with placeholders for its 
 PostgreSQL then keeps the query's plan too.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
@@ -44,13 +44,13 @@ class _Compiled:
 
 def prepared(
     **fields: "models.Field[Any, Any]",
-) -> Callable[[Callable[..., Query]], Callable[..., list[list[Any]]]]:
+) -> Callable[[Callable[..., Query]], Callable[..., list[Any]]]:
     """Decorate a function that returns `values_list` or `update`, given its arguments' types.
 
     It then takes keyword arguments, and returns the rows. A list is compiled once for each length.
     """
 
-    def decorate(build: Callable[..., Query]) -> Callable[..., list[list[Any]]]:
+    def decorate(build: Callable[..., Query]) -> Callable[..., list[Any]]:
         @lru_cache(32)
         def compiled(vendor: str, lengths: tuple[int | None, ...]) -> _Compiled:
             placeholders = {
@@ -86,6 +86,10 @@ def columns(model: type[models.Model], path: str = "") -> list[str]:
 
 def instance(model: type[_Row], values: Sequence[Any]) -> _Row:
     return model.from_db(DEFAULT_DB_ALIAS, columns(model), values)
+
+
+def instances(model: type[_Row], rows: Iterable[Sequence[Any]]) -> list[_Row]:
+    return [instance(model, row) for row in rows]
 
 
 def _compile(query: Query) -> _Compiled:

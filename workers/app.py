@@ -33,6 +33,7 @@ app.conf.update(
         "queue_order_strategy": "sorted",  # the live queue first
         # With it on, acknowledgements that fail while Redis is down stop the worker for good.
         "ack_emulation": False,
+        "polling_interval": 2,  # how long a request waits for a message; it wakes an idle worker
         # Or a broker that falls silent would be waited for without end.
         "socket_timeout": 10,
         "socket_connect_timeout": 10,

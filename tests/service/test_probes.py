@@ -46,7 +46,7 @@ def test_a_sync_that_finds_the_database_full_is_told_so_and_can_come_again(alice
 
     pulse = {"hz": 1, "samples": [70] * 60}
     sync = {"epochs": [{"id": 1, "start": NOON, "channels": {"heart_rate": pulse}}]}
-    with mock.patch.object(bulk, "insert_one", overfill):
+    with mock.patch.object(bulk, "insert", overfill):
         answer = alice.watch.post(sync)
     assert (answer.status_code, answer["Retry-After"]) == (507, "60")
     assert "disk is full" in answer.text

@@ -8,6 +8,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from functools import cached_property
+from typing import Any
+
+from django.db.models import BigIntegerField, DateField, DateTimeField
 
 from accounts.models import User
 from analytics.day import conditions, lookahead
@@ -21,6 +24,7 @@ from trackers.alerts.models import Alert, Rule, Webhook
 from trackers.devices.models import DAY_S, Device, moment
 from trackers.metrics import days, pacing, timelines
 from trackers.metrics.models import Day
+from trackers.prepared import Query, columns, instances, prepared
 
 SLACK_S = 300 - pacing.NEXT_SYNC_S  # for the alerts that are not urgent
 RECOUNTED_S = 30  # of what a day has seen, which may have lacked a few steps at its end
@@ -37,15 +41,27 @@ def next_analysis(results: pacing.Results, known_until: float) -> float:
     return min(outlook.deadlines(), default=math.inf)
 
 
+@prepared(user=BigIntegerField(), since=DateTimeField())
+def _alerts_since(user: Any, since: Any) -> Query:
+    alerts = Alert.objects.owned_by(user).filter(start__gt=since, withdrawn=False)
+    return alerts.values_list(*columns(Alert))
+
+
+@prepared(user=BigIntegerField(), at=DateTimeField(), yesterday=DateField())
+def _day_at(user: Any, at: Any, yesterday: Any) -> Query:
+    near = Day.objects.owned_by(user).filter(date__gte=yesterday)
+    return near.filter(start__lte=at, end__gte=at).values_list(*columns(Day))
+
+
 class _Outlook:
     def __init__(self, user: User, known_until: float) -> None:
         self.user, self.now = user, known_until
         self.rules: Mapping[str, Rule] = rules.rules_of(user)
         since = moment(known_until - 2 * DAY_S)
-        self.alerts = list(Alert.objects.owned_by(user).filter(start__gt=since, withdrawn=False))
+        self.alerts = instances(Alert, _alerts_since(user=user.pk, since=since))
         at = moment(known_until)
-        near = Day.objects.owned_by(user).filter(date__gte=at.date() - timedelta(days=1))
-        self.day = near.filter(start__lte=at, end__gte=at).first()
+        holding = _day_at(user=user.pk, at=at, yesterday=at.date() - timedelta(days=1))
+        self.day = next(iter(instances(Day, holding)), None)
 
     @cached_property
     def goals(self) -> dict[str, int]:

@@ -4,19 +4,26 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import BigIntegerField
 
 from accounts import ownership
 from accounts.models import User
 from trackers.alerts.kinds import RULES
 from trackers.alerts.models import QuietHours, Rule
+from trackers.prepared import Query, columns, instances, prepared
 
 PARAMETERS = ("threshold", "upper", "minutes")
 SWITCHES = ("enabled", "email", "tracker", "in_quiet_hours")
 
 
 def rules_of(user: User) -> dict[str, Rule]:
-    stored = {rule.name: rule for rule in Rule.objects.owned_by(user)}
+    stored = {rule.name: rule for rule in instances(Rule, _stored(user=user.pk))}
     return {name: stored.get(name) or _default(user, name) for name in RULES}
+
+
+@prepared(user=BigIntegerField())
+def _stored(user: Any) -> Query:
+    return Rule.objects.owned_by(user).values_list(*columns(Rule))
 
 
 def _default(user: User, name: str) -> Rule:

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 from enum import StrEnum
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from django.apps import apps
 from django.db import models
@@ -28,12 +28,12 @@ class State(StrEnum):
 UNFINISHED = Q(dirty=True) | Q(failed=True)  # every state but idle, in a form that indexes serve
 
 
-def in_state(*states: State) -> Q:
+def in_state(*states: State, now: Any = None) -> Q:
     """Select the jobs that are in any of these states now.
 
     A state is derived and not stored, because most of them end by the mere passing of time.
     """
-    now = timezone.now()
+    now = now or timezone.now()
     waiting, enqueued = Q(dirty=True, waiting=True), Q(dirty=True, waiting=False)
     leased = enqueued & Q(error="", leased_until__gt=now)
     conditions = {

@@ -5,8 +5,10 @@ entry or the data came first. The results that it reads stay out of cold storage
 """
 
 from datetime import datetime
+from typing import Any
 
 from django.db import transaction
+from django.db.models import DateTimeField, UUIDField
 
 from accounts import ownership
 from analytics.day.summary import average
@@ -17,6 +19,7 @@ from trackers.devices import pairing
 from trackers.devices.models import Device, moment
 from trackers.metrics import cold_results, timelines
 from trackers.metrics.models import Correction, MeasuredDistance, SpO2Reading
+from trackers.prepared import Query, prepared
 
 WHOLE_WALK = 0.95  # a device that missed more would stretch its steps to fill the distance
 DIGITS = 4  # a fit that moves by less is not worth recomputing a history for
@@ -63,9 +66,15 @@ def recall_results(entry: SpO2Reading | MeasuredDistance) -> None:
 def refit_if_referenced(device: Device, start_s: float, end_s: float) -> None:
     """Refit if something was entered for a time that has just been analysed."""
     start, end, reach = moment(start_s), moment(end_s), SpO2Reading.REACH
-    readings = device.spo2_readings.filter(at__range=(start - reach, end + reach))
-    if readings.exists() or device.distances.filter(start__lt=end, end__gt=start).exists():
+    if _entered(device=device.pk, start=start, end=end, around=[start - reach, end + reach]):
         refit(device)
+
+
+@prepared(device=UUIDField(), start=DateTimeField(), end=DateTimeField(), around=DateTimeField())
+def _entered(device: Any, start: Any, end: Any, around: list[Any]) -> Query:
+    readings = SpO2Reading.objects.filter(device=device, at__gte=around[0], at__lte=around[1])
+    distances = MeasuredDistance.objects.filter(device=device, start__lt=end, end__gt=start)
+    return readings.order_by().values_list("pk").union(distances.order_by().values_list("pk"))
 
 
 def refit(device: Device) -> None:

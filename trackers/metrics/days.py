@@ -7,19 +7,20 @@ their figures flushes the day, and so does anything that may be an alert.
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import BigIntegerField, DateTimeField, QuerySet
 from django.utils import timezone
 
 from accounts import ownership
 from accounts.models import Profile, User
-from trackers.devices import blocks
-from trackers.devices.models import DAY_S, Block, moment
+from trackers.devices.models import BLOCK_S, DAY_S, Block, moment
 from trackers.jobs import scheduling
 from trackers.jobs.models import State, flushable, in_state
 from trackers.metrics import calendar
 from trackers.metrics.models import Day
+from trackers.prepared import Query, prepared
 
 # How far a day looks beyond itself: back for a night that ends in it, and ahead to see whether a
 # sleep really ends in it and where a workout that starts in it stops.
@@ -82,9 +83,17 @@ def _age(day: Day) -> timedelta:
 def _awaits_blocks(day: Day) -> bool:
     start = day.start.timestamp() if day.start else calendar.midnight(day.date, "UTC")
     end = day.end.timestamp() if day.end else start + DAY_S
-    coming = Block.objects.filter(user=day.user_id, dirty=True, error="")  # not those that fail
-    coming = coming.exclude(in_state(State.DEBOUNCED), live=True)
-    return blocks.overlapping(coming, start - BEFORE_S, end + AFTER_S).exists()
+    after, before = int(start) - BEFORE_S - BLOCK_S, int(end) + AFTER_S
+    return bool(_coming(user=day.user_id, after=after, before=before, now=timezone.now()))
+
+
+@prepared(
+    user=BigIntegerField(), after=BigIntegerField(), before=BigIntegerField(), now=DateTimeField()
+)
+def _coming(user: Any, after: Any, before: Any, now: Any) -> Query:
+    coming = Block.objects.filter(user=user, dirty=True, error="")  # not those that fail
+    coming = coming.exclude(in_state(State.DEBOUNCED, now=now), live=True)
+    return coming.filter(start__gt=after, start__lt=before).values_list("pk")[:1]
 
 
 def _seeing(user: User, times: Times) -> list[Day]:

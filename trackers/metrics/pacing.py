@@ -13,14 +13,16 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from datetime import timedelta
 from random import random
+from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import BigIntegerField, FloatField, QuerySet, UUIDField
 
 from accounts import ownership
 from analytics.timeline import Timeline
 from trackers.devices.models import BLOCK_S, Block, Device, Epoch
 from trackers.jobs import scheduling
+from trackers.prepared import Query, prepared, update
 
 LONGEST_WAIT_S = BLOCK_S
 NEXT_SYNC_S = 60  # then the data is analysed anyway, since its tracker has fallen silent
@@ -50,7 +52,7 @@ def plan(results: Results, planners: Iterable[Planner]) -> None:
     ends = [timeline.sampled[-1].end for _, timeline in results if timeline.sampled]
     if not (block.live and ends):
         return
-    reached = dict(_devices(owner).values_list("pk", "analysed_until"))
+    reached = dict(_reached(owner=owner))
     if reached[block.device_id] > time.time() + BLOCK_S:  # its clock was ahead
         reached[block.device_id] = 0
     newest = reached[block.device_id] = max(reached[block.device_id], ends[-1])
@@ -65,9 +67,19 @@ def plan(results: Results, planners: Iterable[Planner]) -> None:
         scheduling.flush(unfinished, owner)
         wait_s = 0
     calm_until = known_until + max(wait_s, 0)
-    _devices(owner).filter(pk=block.device_id).update(analysed_until=newest, calm_until=calm_until)
+    _note(device=block.device_id, analysed_until=newest, calm_until=calm_until)
     if others := [pk for pk in together if pk != block.device_id]:
         _devices(owner).filter(pk__in=others).update(calm_until=calm_until)
+
+
+@prepared(owner=BigIntegerField())
+def _reached(owner: Any) -> Query:
+    return _devices(owner).values_list("pk", "analysed_until")
+
+
+@prepared(device=UUIDField(), analysed_until=FloatField(), calm_until=FloatField())
+def _note(device: Any, **times: Any) -> Query:
+    return update(Device.objects.filter(pk=device), **times)
 
 
 def shorten(device: Device, until: float = -math.inf) -> None:

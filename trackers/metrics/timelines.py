@@ -29,7 +29,12 @@ class GivenUpError(Exception):
 def results(
     user: User, start: float, end: float, device: UUID | None = None
 ) -> QuerySet[BlockResult]:
-    return _between(user, start - BLOCK_S, end, device)
+    return _between(user, *_block_starts(start, end), device)
+
+
+def _block_starts(start: float, end: float) -> tuple[int, int]:
+    """Return the times between which the blocks start that overlap a time."""
+    return math.floor(start) - BLOCK_S, math.ceil(end)
 
 
 def _between(user: Any, after: Any, before: Any, device: Any = None) -> QuerySet[BlockResult]:
@@ -60,7 +65,7 @@ def slots(
 
     Results that were given up are a gap, or with `complete` they raise `GivenUpError`.
     """
-    after, before = math.floor(start) - BLOCK_S, math.ceil(end)
+    after, before = _block_starts(start, end)
     rows = _stored(user=user.pk, after=after, before=before, only=[device] if device else [])
     if complete and any(given_up for *_, given_up in rows):
         raise GivenUpError

@@ -6,10 +6,12 @@ order in which those came and went.
 
 from collections import defaultdict
 from collections.abc import Collection
+from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import FloatField, QuerySet, UUIDField
 
 from trackers.devices.models import BLOCK_S, Device
+from trackers.prepared import Query, prepared
 from trackers.review.models import Case, Cause, Entry, Ground, State
 
 NEIGHBOUR_S = BLOCK_S  # grounds closer than this are one occasion
@@ -22,6 +24,17 @@ CHUNK = 500  # ids in one query
 
 def near(device: Device, cause: str, start: float, end: float) -> QuerySet[Case]:
     return device.cases.filter(cause=cause, start__lte=end, end__gte=start)
+
+
+def any_near(device: Device, start: float, end: float) -> bool:
+    """Say whether a time touches a case of any cause. If not, it has no grounds either."""
+    return bool(_touching(device=device.pk, start=start, end=end))
+
+
+@prepared(device=UUIDField(), start=FloatField(), end=FloatField())
+def _touching(device: Any, start: Any, end: Any) -> Query:
+    cases = Case.objects.filter(device=device, start__lte=end, end__gte=start)
+    return cases.order_by().values_list("pk")[:1]
 
 
 def open_grounds(device: Device, cause: str) -> QuerySet[Ground]:

@@ -1,13 +1,15 @@
 """Open and close review cases: after each new block result, and in a periodic scan."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import BigIntegerField, F, QuerySet, UUIDField
 
 from accounts import ownership
 from analytics.timeline import Timeline
 from trackers.devices.models import BLOCK_S, Block, Device, Epoch
+from trackers.prepared import Query, prepared
 from trackers.review import cases, quality
 from trackers.review.models import UNDECIDED, BlockQuality, Case, Cause, Ground, State
 
@@ -25,6 +27,8 @@ def after_blocks(results: Sequence[tuple[Block, Timeline]]) -> None:
         update_fields=["minutes", "recorded_s", "trusted_s", "motion_s", "poor_s"],
     )
     revise_quality(device, blocks[0].start, blocks[-1].end)
+    if not cases.any_near(device, blocks[0].start, blocks[-1].end):
+        return
     fixed = cases.open_grounds(device, Cause.FAILURE).filter(start__in=[b.start for b in blocks])
     cases.revise(device, Cause.FAILURE, remove=list(fixed))
     Ground.objects.filter(block__in=blocks).update(block=None)
@@ -34,10 +38,9 @@ def revise_quality(device: Device, start: int, end: int) -> None:
     """Find the low quality that the blocks from `start` to `end` have a bearing on."""
     start, end = start - quality.REACH_S, end + quality.REACH_S
     first, last = start - quality.REACH_S, end + quality.REACH_S
-    stored = BlockQuality.objects.filter(
-        block__device=device, block__start__gte=first, block__start__lt=last
-    )
-    verdicts = quality.by_minute(dict(stored.values_list("block__start", "minutes")))
+    verdicts = quality.by_minute(dict(_minutes(device=device.pk, first=first, last=last)))
+    if not (list(quality.sustained(verdicts)) or cases.any_near(device, first, last)):
+        return
     for case in cases.near(device, Cause.QUALITY, first, last).exclude(state__in=UNDECIDED):
         verdicts |= {t: quality.FINE for t in verdicts if case.start <= t < case.end}
 
@@ -53,6 +56,13 @@ def revise_quality(device: Device, start: int, end: int) -> None:
         add=[each for key, each in now.items() if key not in before],
         remove=[each for key, each in before.items() if key not in now],
     )
+
+
+@prepared(device=UUIDField(), first=BigIntegerField(), last=BigIntegerField())
+def _minutes(device: Any, first: Any, last: Any) -> Query:
+    during = {"block__start__gte": first, "block__start__lt": last}
+    stored = BlockQuality.objects.filter(block__device=device, **during)
+    return stored.values_list("block__start", "minutes")
 
 
 def scan() -> None:

@@ -2,11 +2,15 @@
 
 import math
 import time
+from typing import Any
+
+from django.db.models import BigIntegerField
 
 from analytics.day.conditions import is_sampled
 from analytics.sensing.directives import RULES
 from trackers.devices.models import Device
 from trackers.metrics import pacing
+from trackers.prepared import Query, columns, instances, prepared
 from trackers.sensing import alarms, fit_tests
 
 
@@ -18,9 +22,15 @@ def next_analysis(results: pacing.Results, known_until: float) -> float:
     low = block.device.battery is not None and block.device.battery < RULES["low_battery"]
     if low and not is_sampled(timeline, pulse_t).all():
         return known_until
-    devices = Device.objects.owned_by(block.user).order_by()
+    busy = instances(Device, _busy(user=block.user_id))
+    return min((_needed_by(device, known_until) for device in busy), default=math.inf)
+
+
+@prepared(user=BigIntegerField())
+def _busy(user: Any) -> Query:
+    devices = Device.objects.owned_by(user).order_by()
     busy = devices.filter(alarms__enabled=True) | devices.filter(fit_tests__outcome="")
-    return min((_needed_by(device, known_until) for device in busy.distinct()), default=math.inf)
+    return busy.values_list(*columns(Device)).distinct()
 
 
 def _needed_by(device: Device, known_until: float) -> float:

@@ -143,9 +143,7 @@ def add(device: Device, new: Sequence[Epoch]) -> None:
 def _insert(device: Device, new: Sequence[Epoch]) -> None:
     now, fields = timezone.now(), [_ARRIVAL, *_GIVEN]
     values = [[now, *(getattr(row, field.attname) for field in _GIVEN)] for row in new]
-    if len(values) == 1:
-        bulk.insert_one(fields, values[0])
-    elif values:
+    if values:
         bulk.insert(connections["default"], fields, values)
     counted = [row for row in new if not row.quarantine]
     blocks.mark_epochs(device, counted, pacing.wait_for(device, counted))

@@ -23,7 +23,7 @@ class _Contexts(threading.local):
     """Making one takes about as long as using it on an epoch, and threads cannot share them."""
 
     def __init__(self) -> None:
-        self.compressor = zstandard.ZstdCompressor(level=3, write_checksum=True)
+        self.compressor = zstandard.ZstdCompressor(level=1, write_checksum=True)
         self.decompressor = zstandard.ZstdDecompressor()
 
 
