@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -18,6 +18,7 @@ PLACEMENTS = (
 ACCEL = ("accel_x", "accel_y", "accel_z")
 GYRO = ("gyro_x", "gyro_y", "gyro_z")
 COLOURS = ("green", "red", "ir", "blue")
+LONGEST_S = 10 * 366 * 86400  # a later beat is in Unix time
 
 _PPG_NAME = re.compile(r"ppg(?:_([a-z0-9]+?))?(?:_([0-9]{1,2}))?")
 
@@ -47,7 +48,7 @@ def path_code(name: str) -> int:
 
 def is_analysed(name: str) -> bool:
     """Say whether the analytics read a channel of this name; others are ignored."""
-    known = (*ACCEL, *GYRO, "pressure", "skin_temp", "heart_rate")
+    known = (*ACCEL, *GYRO, "pressure", "skin_temp", "heart_rate", "spo2")
     return name in known or light_path(name) is not None
 
 
@@ -102,14 +103,19 @@ class Probe:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Any set of channels that start together, each at its own rate."""
+    """Any set of channels that start together, each at its own rate.
+
+    `beats` are the times of heartbeats, in seconds, from a device that gives no waveform.
+    """
 
     channels: Mapping[str, Channel]
     placement: str = "unknown"
     settings: Sequence[SensorSetting] = ()
     probes: Sequence[Probe] = ()
+    beats: FloatArray = field(default_factory=lambda: np.empty(0))
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "beats", _beat_times(self.beats))
         if self.placement not in PLACEMENTS:
             raise RecordingError(
                 f"{self.placement!r} is not a placement. Use one of: {', '.join(PLACEMENTS)}."
@@ -120,4 +126,30 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
-        return max((channel.duration_s for channel in self.channels.values()), default=0.0)
+        ends = (channel.duration_s for channel in self.channels.values())
+        return float(max(self.beats.max(initial=0), *ends, 0))
+
+    def beats_between(self, start_s: float, end_s: float) -> FloatArray:
+        """Return the beats of a time, in seconds from its start."""
+        return self.beats[slice(*np.searchsorted(self.beats, (start_s, end_s)))] - start_s
+
+
+def _beat_times(beats: ArrayLike | None) -> FloatArray:
+    try:
+        t = np.asarray(() if beats is None else beats, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise RecordingError(f"beats must be numbers: {error}") from None
+    if t.ndim != 1:
+        raise RecordingError(f"beats must be one-dimensional, not of shape {t.shape}.")
+    t = t[np.isfinite(t)]
+    if len(t) and not 0 <= t.min() <= t.max() < LONGEST_S:
+        raise RecordingError(
+            f"beats run from {t.min():.6g} to {t.max():.6g}. Give seconds from the start."
+        )
+    steps = np.diff(t)
+    if len(steps) > 3 and np.mean(steps < 0) > 1 / 4:
+        raise RecordingError(
+            "beats are not in order, so they look like intervals. Give the time of each beat, "
+            "which is the running sum of the intervals, in seconds."
+        )
+    return np.sort(t) if (steps < 0).any() else t

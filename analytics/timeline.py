@@ -11,6 +11,7 @@ from analytics.result import Result
 from analytics.series import Series, Span
 
 TICK_S = 2.0  # the spacing of `worn`, `intensity`, `speed`, `kcal_per_min` and their like
+BEATS_APART_S = 8.0  # with none for longer, the device was off or out of reach
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,9 @@ def _sampled(recording: Recording, placement: str) -> list[Span]:
         if is_analysed(name) and not covered.all():
             starts, stops = (edges / channel.hz for edges in runs(~np.isnan(channel.samples)))
             covered |= paint(starts.astype(np.intp), np.ceil(stops).astype(np.intp), seconds)
+    if len(t := recording.beats):
+        since = np.where(np.diff(t, prepend=-np.inf) <= BEATS_APART_S, np.roll(t, 1), t)
+        covered |= paint(since.astype(np.intp), np.ceil(t).astype(np.intp), seconds)
     return [
         Span(float(start), min(float(stop), recording.duration_s), placement)
         for start, stop in zip(*runs(covered), strict=True)

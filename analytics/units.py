@@ -77,7 +77,7 @@ def _has_no_mean(xyz: FloatArray) -> bool:
 def _channel_problem(name: str, channel: Channel) -> str | None:
     path = light_path(name)
     lit = path is not None and path[0] != "ambient"
-    if not (lit or name in ("pressure", "skin_temp")):
+    if not (lit or name in ("pressure", "skin_temp", "spo2")):
         return None
     values = _spread_out(channel.samples)
     if lit and len(values) and (values[0] < 25 or values[0] > 230):
@@ -100,6 +100,8 @@ def _channel_problem(name: str, channel: Channel) -> str | None:
         return f'{said}, which looks like hPa. Send Pa, or set "scale": 100.'
     if name == "pressure" and 30 <= typical <= 110:
         return f'{said}, which looks like kPa. Send Pa, or set "scale": 1000.'
+    if name == "spo2" and 0.3 <= typical <= 1 and values.max() <= 1:
+        return f'{said}, which looks like a fraction. Send percent, or set "scale": 100.'
     if name == "skin_temp" and 70 <= typical <= 330:
         return f"{said}, which looks like {'°F' if typical < 200 else 'kelvin'}. Send °C."
     return None

@@ -6,21 +6,26 @@ SpO2.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from analytics.arrays import BoolArray, FloatArray
 from analytics.grid import Acceleration
 from analytics.optical.aliasing import FULL_RANGE_HZ
+from analytics.optical.beats import LONGEST_INTERVAL_S
 from analytics.optical.breathing import measure_breathing
 from analytics.optical.frontend import prepare_light
 from analytics.optical.hrv import measure_variability
 from analytics.optical.pulse import track_pulse
-from analytics.optical.reported_rate import reported_heart_rate
+from analytics.optical.readouts import reported_heart_rate, reported_spo2
+from analytics.optical.reported_beats import rate_of_beats, reported_beats
 from analytics.optical.spo2 import measure_spo2
+from analytics.optical.stillness import movement_level
 from analytics.recording import Recording
 from analytics.result import QUALITY_CAUSES, Result
 from analytics.series import Series, Span
+from analytics.timeline import chain
 from analytics.wear.decision import STEP_S, stated, step_times
 from analytics.wear.detection import detect_wear, shows_a_body
 from analytics.wear.light_cues import light_cues
@@ -28,6 +33,7 @@ from analytics.wear.motion_cues import motion_cues
 from analytics.wearer import Calibration, Wearer
 
 UNPROVEN = 0.7  # the most confidence in a rate that could be a machine's as well as a heart's
+REPORTED = ("heart_rate", "hrv", "sdnn", "pnn50", "breathing_rate", "spo2")
 
 
 def add_vital_signs(
@@ -41,15 +47,14 @@ def add_vital_signs(
     """Fill in heart rate, beats, HRV, breathing, SpO2 and whether the device is worn."""
     duration_s, bias = recording.duration_s, calibration.wear_bias
     t = step_times(duration_s)
-    reported = Series.empty()
-    if "heart_rate" in recording.channels:
-        reported = reported_heart_rate(recording.channels["heart_rate"], duration_s)
+    given = _as_reported(result, recording, accel)
+    reported = given.heart_rate, given.spo2
     motion = None if accel is None else motion_cues(t, accel)
     by_motion = motion.evidence if motion else None
     light = prepare_light(recording)
     if light is None or not len(t):
         worn = detect_wear(t, recording, by_motion, None, reported, bias, corrections)
-        return _off_the_body(replace(result, heart_rate=reported, worn=worn))
+        return _off_the_body(replace(given, worn=worn))
 
     pulse = track_pulse(light, accel, wearer)
     moving, wave, beats = pulse.moving, pulse.wave, pulse.beats
@@ -69,7 +74,7 @@ def add_vital_signs(
     spo2, spo2_ratio = measure_spo2(light, beats, moving, duration_s, calibration.spo2_curve)
     result = replace(
         result,
-        heart_rate=_or_else(rate.withheld(drowned), reported),
+        heart_rate=rate.withheld(drowned),
         signal_quality=pulse.signal_quality,
         quality_cause=_blaming(pulse.quality_cause, drowned, "ambient_light"),
         light_path=pulse.light_path,
@@ -82,7 +87,43 @@ def add_vital_signs(
         spo2_ratio=spo2_ratio,
         worn=worn,
     )
-    return _off_the_body(result)
+    best: dict[str, Any] = {
+        name: _or_else(getattr(result, name), getattr(given, name)) for name in REPORTED
+    }
+    return _off_the_body(replace(result, beats=_both(result.beats, given.beats), **best))
+
+
+def _as_reported(result: Result, recording: Recording, accel: Acceleration | None) -> Result:
+    """Fill in what follows from the device's own readings and beat times."""
+    duration_s, channels = recording.duration_s, recording.channels
+    if "heart_rate" in channels:
+        result = replace(result, heart_rate=reported_heart_rate(channels["heart_rate"], duration_s))
+    if "spo2" in channels:
+        result = replace(result, spo2=reported_spo2(channels["spo2"], duration_s))
+    if not len(recording.beats):
+        return result
+    beats, moving = reported_beats(recording.beats), movement_level(accel)
+    variability = measure_variability(beats, moving, duration_s)
+    return replace(
+        result,
+        heart_rate=_or_else(rate_of_beats(beats, duration_s), result.heart_rate),
+        beats=beats.series(),
+        hrv=variability.rmssd,
+        sdnn=variability.sdnn,
+        pnn50=variability.pnn50,
+        breathing_rate=measure_breathing(None, np.empty(0, np.intp), beats, moving, duration_s),
+    )
+
+
+def _both(own: Series, reported: Series) -> Series:
+    """Take the device's own beats, and those of the light where it gave none."""
+    if not len(reported):
+        return own
+    reach_s = np.array([[-LONGEST_INTERVAL_S], [LONGEST_INTERVAL_S]])
+    before, after = np.searchsorted(reported.t, own.t + reach_s)
+    both = chain([reported, own.where(before == after)])
+    order = np.argsort(both.t)
+    return Series(both.t[order], both.value[order], both.confidence[order])
 
 
 def _at_steps(marked: BoolArray, t: FloatArray) -> BoolArray:
@@ -95,9 +136,9 @@ def _doubted(series: Series, where: BoolArray) -> Series:
 
 
 def _or_else(own: Series, reported: Series) -> Series:
-    """Let the device's own figure stand in where the light gives none, or only a guess."""
+    """Let the device's own figure stand in where ours is unknown, or only a guess."""
     if len(reported) != len(own):
-        return own
+        return own if len(own) else reported
     better = ~own.trusted & (reported.confidence > 2 * own.confidence)
     return Series(
         own.t,

@@ -4,13 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from analytics.day.sampling import taken_off
 from analytics.day.wear import worn_activities
 from analytics.result import ACTIVITIES
 from analytics.series import Span
 from analytics.sleep.nights import Sleep, find_sleep
-from analytics.timeline import Timeline, without
+from analytics.timeline import Timeline, joined, without
 from analytics.workouts import Workout, find_workouts
+
+MONITORED_PAUSE_S = 300.0
 
 
 def sleeps_in(timeline: Timeline, corrections: Sequence[Span] = ()) -> list[Sleep]:
@@ -35,7 +39,15 @@ def sleeps_in(timeline: Timeline, corrections: Sequence[Span] = ()) -> list[Slee
         activities=timeline.activities,
         in_bed=sorted(in_bed, key=lambda span: span.start),
         awake=sorted(awake, key=lambda span: span.start),
+        monitored=_monitored(timeline),
     )
+
+
+def _monitored(timeline: Timeline) -> list[Span]:
+    """Return the times with beats or an oximeter. A watch's rare pulse says too little."""
+    known = (each.t[np.isfinite(each.value)] for each in (timeline["hrv"], timeline["spo2"]))
+    minutes = np.unique(np.concatenate(list(known)) // 60) * 60
+    return joined((Span(t, t + 60, "monitored") for t in minutes.tolist()), MONITORED_PAUSE_S)
 
 
 def _less_slips(timeline: Timeline) -> Timeline:

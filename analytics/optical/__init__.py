@@ -13,7 +13,7 @@
 6. `hrv`, `breathing` and `spo2` work from the beats, where `stillness` allows. `spo2_curve` fits
    a device to an oximeter.
 
-`reported_rate` reads a device that sends only its own heart rate, `probe` reads a skin probe, and
-`spectra` has the shared transforms. A *path* is one LED and detector pair, and so one channel. A
-*line* is a narrow peak in a spectrum.
+`readouts` and `reported_beats` read a device that sends only its own figures or beat times. `probe`
+reads a skin probe, and `spectra` has the shared transforms. A *path* is one LED and detector pair,
+and so one channel. A *line* is a narrow peak in a spectrum.
 """

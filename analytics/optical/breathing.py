@@ -61,9 +61,9 @@ _CLOSE = (_APART <= 2).astype(np.float32)
 
 
 def measure_breathing(
-    light: Light, path: IntArray, beats: Beats, moving: Series, duration_s: float
+    light: Light | None, path: IntArray, beats: Beats, moving: Series, duration_s: float
 ) -> Series:
-    """`path` is the row of `light` that serves at each sample."""
+    """`path` is the row of `light` that serves at each sample. With no light, intervals decide."""
     centres = tiled_centres(duration_s, WINDOW_S, HOP_S, SHORTEST_S)
     on_time = np.abs(beats.straying()) < PREMATURE
     if not len(centres) or np.count_nonzero(on_time) < FEWEST_BEATS:
@@ -74,10 +74,12 @@ def measure_breathing(
     coverage = sliding_window_view(covered, _SIZE)[::_HOP].mean(axis=1)
     beat_rate = 60 / np.interp(centres, t, rolling_median(interval_s, 31))
 
-    waves = _even(times, t, _modulations(light, path, t, interval_s), covered)
-    shares = _power_shares(waves, beat_rate)
-    baseline = RAW_BASELINE_WEIGHT if light.has_dc.any() else FILTERED_BASELINE_WEIGHT
-    best, lead = _vote(shares, np.array([baseline, 1, 1], np.float32), coverage)
+    modulations, weights = [_tamed(interval_s, FINEST_SWAY_S)], [1.0]
+    if light is not None:
+        modulations[:0] = _of_light(light, path, t, interval_s)
+        weights[:0] = RAW_BASELINE_WEIGHT if light.has_dc.any() else FILTERED_BASELINE_WEIGHT, 1
+    shares = _power_shares(_even(times, t, np.array(modulations), covered), beat_rate)
+    best, lead = _vote(shares, np.array(weights, np.float32), coverage)
     support = np.einsum("mwr,wr->mw", shares, _CLOSE[best])
     confidence = _confidence(support, lead, coverage)
     confidence *= np.interp(RATES[best], (MAYER_RATE - 1, MAYER_RATE + 0.5), (0.75, 1.0))
@@ -90,17 +92,16 @@ def measure_breathing(
     return Series(centres, RATES[best], confidence).withheld(unknown)
 
 
-def _modulations(light: Light, path: IntArray, t: FloatArray, interval_s: FloatArray) -> FloatArray:
-    """Return baseline, height and interval at each beat, each on a scale of about 1."""
+def _of_light(light: Light, path: IntArray, t: FloatArray, interval_s: FloatArray) -> FloatArray:
+    """Return baseline and height at each beat, each on a scale of about 1."""
     period_s = rolling_median(interval_s, 15)
     selected = path.take((t * grid.HZ).astype(np.intp), mode="clip")
-    result = np.zeros((3, len(t)))
+    result = np.zeros((2, len(t)))
     for row in np.unique(selected):
         area = np.cumsum(light.wave[row])
         whole = _mean(area, t - 0.15 * period_s, t + 0.85 * period_s)
         height = _mean(area, t + 0.04, t + 0.16) - _mean(area, t - 0.16, t - 0.04)
-        np.copyto(result[:2], [_tamed(whole), _tamed(height)], where=selected == row)
-    result[2] = _tamed(interval_s, FINEST_SWAY_S)
+        np.copyto(result, [_tamed(whole), _tamed(height)], where=selected == row)
     return result
 
 
@@ -157,6 +158,7 @@ def _confidence(support: FloatArray, lead: FloatArray, coverage: FloatArray) -> 
     """Return the chance of being within 2 a minute.
 
     `support` is the share of each modulation's power at the chosen rate, so it falls when they
-    disagree.
+    disagree. A single one has none to disagree with, and so halves the odds.
     """
-    return np.asarray(expit(-3.5 + 3 * support.mean(axis=0) + 4 * lead + 2 * coverage))
+    prior = -3.5 - np.log(2) * (len(support) == 1)
+    return np.asarray(expit(prior + 3 * support.mean(axis=0) + 4 * lead + 2 * coverage))

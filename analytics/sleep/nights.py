@@ -9,6 +9,7 @@ from scipy.ndimage import binary_dilation
 
 from analytics.series import Series, Span
 from analytics.sleep.bed import MAX_BREAK, MIN_SLEEP, NIGHT, find_beds
+from analytics.sleep.by_pulse import MOST_CONFIDENCE, find_beds_by_pulse
 from analytics.sleep.confidence import chance_within_tolerance
 from analytics.sleep.epochs import EPOCH_S
 from analytics.sleep.evidence import Evidence, seconds_covered
@@ -58,12 +59,14 @@ def find_sleep(
     activities: Sequence[Span],
     in_bed: Sequence[Span] = (),
     awake: Sequence[Span] = (),
+    monitored: Sequence[Span] = (),
 ) -> list[Sleep]:
     """Find and stage every sleep in up to a few days of one person's data, in order.
 
     `movement` is `Result.movement`; the other series may be at any rate, or empty. `in_bed` spans
     are stated, and replace whatever is found overlapping them. `awake` spans are cut out of both:
-    they trim an end, count as wake inside a night, or split it if they last over an hour.
+    they trim an end, count as wake inside a night, or split it if they last over an hour. In
+    `monitored` spans, the pulse alone may show a night if no movement was measured.
     """
 
     def evidence(start: float, end: float, wear: Series = worn) -> Evidence:
@@ -77,13 +80,15 @@ def find_sleep(
         return evidence(bed.start, bed.end)
 
     beds = [Span(bed.start, bed.end, "stated") for bed in joined(in_bed, 0.0)]
+    found: list[Span] = []
     if len(movement):
-        day = evidence(float(movement.t.min()), float(movement.t.max()) + 1)
-        beds += [
-            found
-            for found in find_beds(day)
-            if not any(bed.start < found.end and found.start < bed.end for bed in beds)
-        ]
+        found += find_beds(evidence(float(movement.t.min()), float(movement.t.max()) + 1))
+    if sum(span.end - span.start for span in monitored) >= NIGHT * EPOCH_S / 2:
+        day = evidence(monitored[0].start, monitored[-1].end)
+        found += find_beds_by_pulse(day, seconds_covered(monitored, day.start, len(day.bpm)) > 0)
+    for new in found:
+        if not any(bed.start < new.end and new.start < bed.end for bed in beds):
+            beds.append(new)
     parts = sorted((part for bed in beds for part in _cut(bed, awake)), key=lambda bed: bed.start)
     sleeps = [(bed.label, _describe(bed, of_bed(bed), awake)) for bed in parts]
     return [sleep for how, sleep in sleeps if how == "stated" or sleep.asleep_s >= MIN_ASLEEP_S]
@@ -123,6 +128,8 @@ def _describe(bed: Span, seen: Evidence, awake: Sequence[Span]) -> Sleep:
         pulse_share=with_pulse,
         is_nap=count < NIGHT and bed.label != "stated",
     )
+    if bed.label == "by_pulse":
+        confidence = min(confidence, MOST_CONFIDENCE)
     agreement = sum(s.confidence * (s.end - s.start) for s in stages) / (bed.end - bed.start)
     agreement *= PULSELESS + (1 - PULSELESS) * with_pulse
     return _figures(bed, stages, confidence, agreement * confidence)

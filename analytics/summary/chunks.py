@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Protocol
 
+import numpy as np
+
 from analytics.pipeline import analyze
 from analytics.recording import Channel, Recording, is_analysed
 from analytics.timeline import Timeline, join
@@ -56,7 +58,8 @@ class RecordingSource:
     def offsets(self, seconds: float) -> list[float]:
         channels = self._recording.channels.values()
         last_s = max(((len(each.samples) - 1) / each.hz for each in channels), default=0.0)
-        return [float(part * seconds) for part in range(int(last_s // seconds) + 1)]
+        parts = {*range(int(last_s // seconds) + 1), *np.unique(self._recording.beats // seconds)}
+        return [float(part * seconds) for part in sorted(parts)]
 
     def window(self, start_s: float, end_s: float) -> Recording:
         whole = self._recording
@@ -68,7 +71,8 @@ class RecordingSource:
         in_force = {each.channel: replace(each, t=0.0) for each in ordered if each.t <= start_s}
         changes = [replace(s, t=s.t - start_s) for s in ordered if start_s < s.t < end_s]
         probes = [replace(p, t=p.t - start_s) for p in whole.probes if start_s <= p.t < end_s]
-        return Recording(channels, whole.placement, [*in_force.values(), *changes], probes)
+        settings, beats = [*in_force.values(), *changes], whole.beats_between(start_s, end_s)
+        return Recording(channels, whole.placement, settings, probes, beats)
 
 
 def _index(seconds: float, hz: float) -> int:

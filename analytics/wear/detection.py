@@ -1,5 +1,7 @@
 """Gather every cue that the recording offers and decide whether the device is worn."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import scipy
 
@@ -26,19 +28,18 @@ def detect_wear(
     recording: Recording,
     by_motion: FloatArray | None,
     by_light: FloatArray | None,
-    reported: Series,
+    reported: Sequence[Series],
     bias: float,
     corrections: list[Span],
 ) -> Series:
     """Return 1 or 0 at each step of `t`, or nothing if no sensor could tell.
 
-    `by_motion` and `by_light` are log-odds a step, and `reported` is the device's own heart rate.
+    `by_motion` and `by_light` are log-odds a step, and `reported` are the device's own figures.
     """
     skin = [] if by_light is None else [by_light]
     if recording.probes:
         skin.append(probe_cue(t, recording.probes))
-    if len(reported):
-        skin.append(reported_cue(t, reported))
+    skin += [reported_cue(t, each) for each in reported if len(each)]
     cues = list(skin)
     if "skin_temp" in recording.channels:
         cues.append(temperature_cue(t, recording.channels["skin_temp"]))

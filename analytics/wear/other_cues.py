@@ -1,4 +1,4 @@
-"""What temperature, skin probes and a reported heart rate say. Each gives log-odds a step."""
+"""What temperature, skin probes and a device's own figures say. Each gives log-odds a step."""
 
 from collections.abc import Sequence
 
@@ -40,8 +40,6 @@ def probe_cue(t: FloatArray, probes: Sequence[Probe]) -> FloatArray:
     return ratio(window_sums(times, weighed, t, STEP_S), count, otherwise=np.nan)
 
 
-def reported_cue(t: FloatArray, heart_rate: Series) -> FloatArray:
-    if not len(heart_rate):
-        return np.full(len(t), np.nan)
-    confidence = np.interp(t, heart_rate.t, heart_rate.confidence)
+def reported_cue(t: FloatArray, figure: Series) -> FloatArray:
+    confidence = np.interp(t, figure.t, figure.confidence)
     return np.where(confidence > 0, REPORTED_PULSE * confidence, np.nan)
