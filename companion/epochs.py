@@ -34,7 +34,8 @@ def _epochs(
     settings = sorted(recording.settings, key=lambda setting: setting.t)
     probes = sorted(recording.probes, key=lambda probe: probe.t)
     setting_times, probe_times = [s.t for s in settings], [p.t for p in probes]
-    last_s = max([recording.duration_s, *probe_times])
+    beats_ms = np.unique(np.rint(1000 * recording.beats))
+    last_s = max([recording.duration_s, *probe_times, *beats_ms[-1:] / 1000])
     edges = {number * seconds for number in range(int(last_s // seconds) + 2)}
     edges |= {t for t in setting_times if 0 < t < last_s}
 
@@ -46,10 +47,11 @@ def _epochs(
         applied = due
         own = probes[bisect_left(probe_times, begin) : bisect_left(probe_times, end)]
         channels = _channels(recording, begin, end, in_force)
-        if own and not channels:  # the wire carries probes only beside at least one sample
+        beats = beats_ms[slice(*np.searchsorted(beats_ms, (1000 * begin, 1000 * end)))]
+        if own and not (channels or len(beats)):  # the wire carries no probes by themselves
             name, channel = next(iter(recording.channels.items()), ("ppg_green", None))
             channels = {name: wire.Samples(channel.hz if channel else 1.0, np.full(1, np.nan))}
-        if channels:
+        if channels or len(beats):
             epoch = wire.Epoch(
                 id="",
                 start=start + begin,
@@ -57,6 +59,7 @@ def _epochs(
                 timezone=timezone,
                 placement=None if recording.placement == "unknown" else recording.placement,
                 probes=[replace(probe, t=probe.t - begin) for probe in own],
+                beats=(beats - 1000 * begin).astype(np.int64).tolist(),
             )
             yield replace(epoch, id=f"{epoch.start:.0f}-{epoch.digest()[:12]}")
 

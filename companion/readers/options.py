@@ -13,8 +13,8 @@ from companion.readers.channels import units
 
 DATE_ORDERS = ("day-first", "month-first")
 DECIMALS = ("point", "comma")
-ROLES = ("time", "date", "confidence", "ignore", "gravity_x", "gravity_y", "gravity_z")
-ALIASES = {"ppg": "ppg_green", "hr": "heart_rate", "none": "ignore"}
+ROLES = ("time", "date", "confidence", "ignore", "rr", "gravity_x", "gravity_y", "gravity_z")
+ALIASES = {"ppg": "ppg_green", "hr": "heart_rate", "none": "ignore", "ibi": "rr", "ppi": "rr"}
 UNIX_S = 1e8, 1e10  # 1973 to 2286: a number outside is in another unit, or no time at all
 
 
@@ -95,7 +95,7 @@ def _column(left: str, right: str) -> tuple[str, str]:
     raise ReadError(
         f"--map {left}={right} names no channel. Use COLUMN= one of: time, date, ppg_green, "
         "ppg_red, ppg_ir, ppg_blue, ppg_ambient, accel_x, gyro_x, gravity_x (or _y, _z), "
-        "pressure, skin_temp, heart_rate, confidence, ignore."
+        "pressure, skin_temp, heart_rate, spo2, rr, confidence, ignore."
     )
 
 

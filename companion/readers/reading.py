@@ -9,6 +9,7 @@ from companion.readers.archives import Member
 from companion.readers.channels.column import Column
 from companion.readers.channels.mapping import apply_mapping
 from companion.readers.options import Options
+from companion.readers.samples.beats import BeatTrack
 from companion.readers.samples.spool import Spool
 from companion.readers.samples.tracks import Track
 
@@ -30,12 +31,14 @@ class Reading:
     files: list[Member]  # those to read
     all_files: list[Member]  # with those that `only` leaves out, which may still describe them
     tracks: list[Track] = field(default_factory=list)
+    beats: list[BeatTrack] = field(default_factory=list)
     formats: dict[str, str] = field(default_factory=dict)  # by file
     placements: dict[str, str] = field(default_factory=dict)  # by file
     ignored: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     mapped: set[str] = field(default_factory=set)  # the keys of `options.columns` that matched
     timezone: str | None = None
+    origin: float | None = None  # on the tracks' clock, if the recording starts before its samples
     settings: list[SensorSetting] = field(default_factory=list)
     probes: list[Probe] = field(default_factory=list)
     # Wall clock minus device counter, for files that share a counter: see `Dialect.shared_counter`.

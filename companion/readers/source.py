@@ -12,6 +12,7 @@ from analytics import Channel, Probe, Recording, SensorSetting
 from analytics.arrays import FloatArray
 from companion.epochs import cut
 from companion.errors import ReadError
+from companion.readers.samples.beats import BeatTrack, beats_between
 from companion.readers.samples.tracks import Track
 from trackers import wire
 
@@ -85,6 +86,7 @@ class Source:
     origin: float  # the first sample's time on the tracks' clock
     settings: Sequence[SensorSetting] = ()
     probes: Sequence[Probe] = ()
+    beats: Sequence[BeatTrack] = ()
     resources: ExitStack = field(default_factory=ExitStack)
 
     def __enter__(self) -> Self:
@@ -107,7 +109,8 @@ class Source:
 
     @property
     def duration_s(self) -> float:
-        return max(signal.length(self.origin) / signal.hz for signal in self.signals)
+        ends = [signal.length(self.origin) / signal.hz for signal in self.signals]
+        return max(ends + [float(track.spans[-1, 1]) - self.origin + 0.001 for track in self.beats])
 
     def window(self, start_s: float, end_s: float) -> Recording:
         """Return the samples timed within these seconds from the start."""
@@ -123,6 +126,8 @@ class Source:
     def offsets(self, seconds: float) -> list[float]:
         """Cut the time into equal parts, and list the starts of those that may hold samples."""
         parts = {int(probe.t // seconds) for probe in self.probes if probe.t >= 0}
+        for first, last in (span - self.origin for track in self.beats for span in track.spans):
+            parts.update(range(int(max(first, 0) // seconds), int((last + 0.001) // seconds) + 1))
         for signal in self.signals:
             spans = np.concatenate([track.spans for track in signal.tracks]) - self.origin
             # A sample may move to the next place on the grid, or further if it came in a packet.
@@ -135,7 +140,7 @@ class Source:
     def fitting(self, seconds: int, samples: int) -> int:
         """Shorten a time, in whole minutes, until it holds no more than so many samples."""
         hz = sum(signal.source_hz * len(signal.names) for signal in self.signals)
-        return max(60, min(seconds, int(samples / hz) // 60 * 60))
+        return max(60, min(seconds, int(samples / hz) // 60 * 60)) if hz else seconds
 
     def pieces(self, on_progress: OnProgress | None = None) -> Iterator[tuple[float, Recording]]:
         """Yield consecutive pieces, each with its seconds from the start. Long gaps yield none."""
@@ -151,7 +156,8 @@ class Source:
         in_force = {each.channel: replace(each, t=0.0) for each in ordered if each.t <= start_s}
         changes = [replace(s, t=s.t - start_s) for s in ordered if start_s < s.t < end_s]
         probes = [replace(p, t=p.t - start_s) for p in self.probes if start_s <= p.t < end_s]
-        return Recording(channels, self.placement, [*in_force.values(), *changes], probes)
+        beats = beats_between(self.beats, self.origin, start_s, end_s)
+        return Recording(channels, self.placement, [*in_force.values(), *changes], probes, beats)
 
     def _minutes(self, offset: float, piece: Recording) -> Iterator[tuple[float, Recording]]:
         """Cut a piece into minutes by each sample's index in the whole, to avoid rounding twice."""

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from analytics import Channel, Recording, analyze
-from companion.readers import ReadError
+from companion.readers import ReadError, read_recording
 from tests.readers.files import PPG, START, T, X, Y, Z, read, saved, table
 
 MINUTES = START + 60 * np.arange(40)
@@ -110,7 +110,8 @@ def test_slow_light_is_noted_and_leaves_the_devices_rate_in_use(tmp_path):
 @pytest.mark.parametrize(("label", "per_s"), [("RR-interval [ms]", 1000), ("ibi", 1)])
 def test_beat_intervals_alone_give_a_heart_rate(tmp_path, label, per_s):
     text = table(f"time,{label}", START + 0.8 * np.arange(99), np.full(99, 0.8 * per_s))
-    assert_allclose(read(saved(tmp_path, text))[1]["heart_rate"], 75)
+    rate = analyze(read_recording(saved(tmp_path, text)).recording).heart_rate
+    assert_allclose(rate.value, [75] * 36, rtol=1e-3)
 
 
 def test_a_breathing_rate_is_no_beat_interval(tmp_path):

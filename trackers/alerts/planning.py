@@ -118,7 +118,9 @@ class _Outlook:
         return max([soonest, *(end + apart_s for end in ends if end <= self.now + apart_s)])
 
     def _measures_oxygen(self) -> bool:
-        """Without a calibration, SpO2 is never trusted."""
+        """Without a calibration, SpO2 is never trusted, unless it is an oximeter's own."""
+        if len(self.seen["spo2"]) > len(self.seen["spo2_ratio"]):
+            return True
         fits = Device.objects.owned_by(self.user).order_by().values_list("fitted", flat=True)
         return any("spo2_curve" in fitted for fitted in fits)
 

@@ -14,6 +14,7 @@ import numpy as np
 from django.db.models import Sum
 
 from analytics import Channel, Recording, SensorSetting, Span
+from analytics.arrays import FloatArray
 from analytics.recording import is_analysed, light_path
 from analytics.timeline import during, without
 from trackers import wire
@@ -94,7 +95,9 @@ class Reader:
                     for name, piece in content.channels.items()
                     if name not in row.left_out
                 }
-                content = replace(content, channels=channels)
+                hidden = during(row.start + np.divide(content.beats, 1000), _of_pulse(spans))
+                beats = np.asarray(content.beats, dtype=np.int64)[~hidden].tolist()
+                content = replace(content, channels=channels, beats=beats)
             placed.append(Placed(row.start, row.end, row.timezone, content))
         return placed
 
@@ -103,10 +106,14 @@ def load(device: Device, start: float, end: float) -> list[Placed]:
     return Reader(device, start, end).load(start, end)
 
 
+def _of_pulse(masks: list[Span]) -> list[Span]:
+    return [span for span in masks if span.label in (Mask.Kind.ALL, Mask.Kind.PULSE)]
+
+
 def _masked(name: str, piece: wire.Samples, start: float, masks: list[Span]) -> wire.Samples:
-    shows_pulse = name == "heart_rate" or light_path(name) is not None
-    kinds = (Mask.Kind.ALL, Mask.Kind.PULSE) if shows_pulse else (Mask.Kind.ALL,)
-    if not (spans := [span for span in masks if span.label in kinds]):
+    shows_pulse = name in ("heart_rate", "spo2") or light_path(name) is not None
+    spans = _of_pulse(masks) if shows_pulse else [s for s in masks if s.label == Mask.Kind.ALL]
+    if not spans:
         return piece
     t = start + np.arange(len(piece.samples)) / piece.hz
     return replace(piece, samples=np.where(during(t, spans), np.nan, piece.samples))
@@ -142,7 +149,18 @@ def recording_of(epochs: list[Placed], placement: str, origin: float, end: float
         raise ValueError(f"{len(rates)} channels at these rates are over {MOST_SAMPLES} samples.")
     channels = {name: _join(pieces[name], rates[name], end - origin) for name in sorted(pieces)}
     inside = [probe for probe in probes if 0 <= probe.t < end - origin]
-    return Recording(channels, placement, settings, inside)
+    beats = _beats(epochs) - origin
+    beats = np.round(beats[(beats >= 0) & (beats < end - origin)], 4)
+    return Recording(channels, placement, settings, inside, beats)
+
+
+def _beats(epochs: list[Placed]) -> FloatArray:
+    """Return Unix times. A later epoch adds beats only where the earlier ones have a gap."""
+    joined = np.empty(0)
+    for epoch in (each for each in epochs if len(each.content.beats)):
+        t = epoch.start + np.divide(epoch.content.beats, 1000)
+        joined = np.sort(np.append(joined, t[wire.are_new_beats(t, joined)]))
+    return joined
 
 
 def _common_rate(pieces: list[wire.Samples]) -> float:

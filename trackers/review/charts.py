@@ -25,6 +25,7 @@ OTHER_CHANNELS = {
     "Pressure, Pa": ("pressure",),
     "Skin temperature, °C": ("skin_temp",),
     "Reported heart rate, bpm": ("heart_rate",),
+    "Reported SpO2, %": ("spo2",),
 }
 
 Chart = dict[str, Any]

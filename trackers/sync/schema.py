@@ -36,7 +36,13 @@ class ProbeSerializer(s.Serializer[Any]):
 class EpochSerializer(s.Serializer[Any]):
     id = EpochId(help_text="The device's own, unique to it.")
     start = s.FloatField(help_text="Unix seconds by the device's clock.")
-    channels = s.DictField(child=ChannelSerializer())
+    channels = s.DictField(child=ChannelSerializer(), help_text="May be empty if there are beats.")
+    beats = s.ListField(
+        child=s.IntegerField(min_value=0),
+        max_length=limits.BEATS,
+        required=False,
+        help_text="The time of each heartbeat, in milliseconds from the epoch's start.",
+    )
     timezone = s.CharField(required=False)
     placement = s.ChoiceField(PLACEMENTS, required=False)
     fixture = s.CharField(required=False, max_length=64)

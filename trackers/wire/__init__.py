@@ -1,6 +1,7 @@
 """The sync wire format, shared by the server and the companion. See docs/sync-protocol.md."""
 
 from trackers.wire import limits
+from trackers.wire.beats import BeatClock, are_new_beats
 from trackers.wire.body import CBOR, JSON, decode_body, encode_body, read_body
 from trackers.wire.documents import (
     batch_document,
@@ -20,12 +21,14 @@ __all__ = [
     "JSON",
     "VERSION",
     "Batch",
+    "BeatClock",
     "Epoch",
     "Rejection",
     "Samples",
     "TooLargeError",
     "UnsupportedError",
     "WireError",
+    "are_new_beats",
     "batch_document",
     "decode_body",
     "encode_body",

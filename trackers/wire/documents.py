@@ -47,7 +47,7 @@ def parse_batch(document: object) -> Batch:
         except WireError as error:
             rejected.append(Rejection(_readable_id(item), str(error)))
             continue
-        packed.append(packing.worth_keeping(item["channels"]))
+        packed.append(packing.worth_keeping(item.get("channels") or {}))
         samples += epochs[-1].sample_count
         if samples > limits.SAMPLES:
             raise TooLargeError(
@@ -67,10 +67,15 @@ def parse_epoch(document: object, field: str = "epoch") -> Epoch:
             f"is {fields.describe(placement)}; it must be one of {', '.join(PLACEMENTS)}.",
         )
     probes = fields.sequence(epoch.get("probes") or [], f"{field}.probes", limits.PROBES)
+    beats, named = _parse_beats(epoch.get("beats"), f"{field}.beats"), epoch.get("channels")
+    channels = {} if beats and named is None else _parse_channels(named, f"{field}.channels")
+    if not (beats or any(len(each.samples) for each in channels.values())):
+        raise WireError(f"{field}.channels", "holds no samples.")
     return Epoch(
         id=epoch_id,
         start=start,
-        channels=_parse_channels(epoch.get("channels"), f"{field}.channels"),
+        channels=channels,
+        beats=beats,
         timezone=fields.zone(epoch.get("timezone"), f"{field}.timezone"),
         placement=placement,
         fixture=None if fixture is None else fields.text(fixture, f"{field}.fixture", 64),
@@ -105,9 +110,25 @@ def _parse_channels(document: object, field: str) -> dict[str, Samples]:
             )
         channels[name] = _parse_channel(channel, f"{field}.{name}", room)
         room -= len(channels[name].samples)
-    if room == limits.SAMPLES:
-        raise WireError(field, "holds no samples.")
     return channels
+
+
+def _parse_beats(document: object, field: str) -> list[int]:
+    if document is None:
+        return []
+    last_ms, beats = int(1000 * limits.EPOCH_SECONDS) - 1, []
+    for index, item in enumerate(fields.sequence(document, field, limits.BEATS)):
+        whole = int(item) if isinstance(item, float) and item.is_integer() else item
+        if type(whole) is not int or not 0 <= whole <= last_ms:
+            raise WireError(
+                f"{field}[{index}]",
+                f"is {fields.describe(item)}; it must be whole milliseconds from the epoch's "
+                f"start, from 0 to {last_ms}.",
+            )
+        beats.append(whole)
+    if beats != sorted(beats) or (len(beats) > 2 and beats[0] == beats[-1]):
+        raise WireError(field, "does not count up. Send the time of each beat, not its interval.")
+    return beats
 
 
 def _parse_channel(document: object, field: str, room: int) -> Samples:
@@ -219,6 +240,7 @@ def _document(epoch: Epoch, samples: Callable[[str, Samples], Mapping[str, Any]]
         placement=epoch.placement,
         fixture=epoch.fixture,
         probes=probes or None,
+        beats=[int(each) for each in epoch.beats] or None,
         channels=channels,
     )
 

@@ -15,5 +15,6 @@ MAX_HZ = 2000.0
 EPOCH_SECONDS = 3600.0
 MAGNITUDE = 1e15  # of a value; squares and sums of it stay far inside a float
 ID_LENGTH = 128
+BEATS = 20_000
 PROBES = 3600
 PROBE_PULSES = 16

@@ -47,14 +47,16 @@ class Epoch:
     placement: str | None = None
     fixture: str | None = None
     probes: Sequence[Probe] = ()  # their `t` counts from `start`
+    beats: Sequence[int] = ()  # milliseconds from `start`, in order
 
     @property
     def duration_s(self) -> float:
-        return max((len(each.samples) / each.hz for each in self.channels.values()), default=0.0)
+        ends = (len(each.samples) / each.hz for each in self.channels.values())
+        return max((self.beats[-1] + 1) / 1000 if len(self.beats) else 0.0, *ends, 0.0)
 
     @property
     def sample_count(self) -> int:
-        return sum(len(each.samples) for each in self.channels.values())
+        return len(self.beats) + sum(len(each.samples) for each in self.channels.values())
 
     def digest(self) -> str:
         """Fingerprint the start and the values, however they were encoded.
@@ -67,6 +69,8 @@ class Epoch:
             digest.update(name.encode() + struct.pack("<xdq", each.hz, len(values)))
             np.fmin(values, np.inf, out=values)  # which turns NaN, of any bits, into infinity
             digest.update(values.astype("<f8", copy=False).data)
+        if len(self.beats):
+            digest.update(b"\0beats" + np.asarray(self.beats, "<i8").tobytes())
         return digest.hexdigest()[:32]
 
 

@@ -11,6 +11,7 @@ from analytics.optical.aliasing import FULL_RANGE_HZ
 from companion.errors import ReadError
 from companion.readers.assembly import unit_detection
 from companion.readers.reading import ONE_AT_A_TIME, Reading
+from companion.readers.samples.beats import BeatTrack
 from companion.readers.samples.joined import join_files
 from companion.readers.samples.tracks import USE_HZ_ADVICE, Track
 from companion.readers.source import Signal, Source
@@ -20,7 +21,7 @@ LONGEST_GAP_DAYS = 366  # longer than this, a clock was set; nobody paused a rec
 LONGEST_YEARS = 10
 SMALL_GRID, SPARSEST = 10**8, 200  # sampling one second in each minute leaves 60 places a sample
 FASTEST_HZ = 50_000.0
-SENSORS = ("ppg", "heart_rate", "accel", "gyro", "pressure", "skin_temp")
+SENSORS = ("ppg", "heart_rate", "spo2", "accel", "gyro", "pressure", "skin_temp")
 SAME_RATE = 0.05
 LATEST_S = 1e10  # the year 2286, where the wire's times end
 
@@ -45,10 +46,14 @@ def assemble(reading: Reading, name: str, *, native: bool) -> Source:
         signals = [Signal([track.columns[0].channel], [track]) for track in tracks]
     else:
         signals = _signals(reading, join_files(tracks), name)
-    used = [track for signal in signals for track in (*signal.tracks, *signal.gravity)]
+    sampled = [track for signal in signals for track in (*signal.tracks, *signal.gravity)]
+    used: list[Track | BeatTrack] = [*sampled, *reading.beats]
+    _check_rates(reading, sampled)
     _check_clocks(reading, used, name)
     options = reading.options
-    origin = round(min(float(track.spans[0, 0]) for s in signals for track in s.tracks), 6)
+    leading: list[Track | BeatTrack] = [*(t for s in signals for t in s.tracks), *reading.beats]
+    origin = round(min(float(track.spans[0, 0]) for track in leading), 6)
+    origin = origin if reading.origin is None else reading.origin
     start = origin if used[0].dated else None
     if options.start is None and start is not None and start > LATEST_S:
         raise ReadError(f"{name}: its dates lie centuries ahead. Give the true start with --start.")
@@ -58,7 +63,11 @@ def assemble(reading: Reading, name: str, *, native: bool) -> Source:
     reading.spool.digest.update(repr([(s.names, s.hz) for s in signals]).encode())
     source = Source(
         format=", ".join(dict.fromkeys(reading.formats[track.file] for track in used)),
-        recognised=[_describe(reading, signal) for signal in signals],
+        recognised=[_describe(reading, signal) for signal in signals]
+        + [
+            f"{each.count:,} beats from {reading.within(each.file, each.labels)}"
+            for each in reading.beats
+        ],
         ignored=reading.ignored,
         notes=reading.notes,
         start=start if options.start is None else options.start,
@@ -69,8 +78,9 @@ def assemble(reading: Reading, name: str, *, native: bool) -> Source:
         origin=origin,
         settings=reading.settings,
         probes=reading.probes,
+        beats=reading.beats,
     )
-    _check_size(source, used, name)
+    _check_size(source, sampled, name)
     return source
 
 
@@ -99,6 +109,8 @@ def _signals(reading: Reading, tracks: list[Track], name: str) -> list[Signal]:
     before = len(reading.ignored)
     signals, has_ppg = [], any(t.sensor == "ppg" and t.hz >= FULL_RANGE_HZ for t in tracks)
     has_rates = any(t.sensor == "heart_rate" and not t.columns[0].is_interval for t in tracks)
+    has_rates |= bool(reading.beats)
+    _choose_beats(reading, has_ppg=has_ppg)
     by_channels: defaultdict[tuple[str, ...], list[Track]] = defaultdict(list)
     for track in sorted(tracks, key=lambda track: track.sensor != "ppg"):
         if track.sensor in ("accel", "gravity"):
@@ -114,9 +126,9 @@ def _signals(reading: Reading, tracks: list[Track], name: str) -> list[Signal]:
             _note_slow_ppg(reading, track)
     for channels, group in by_channels.items():
         signals.append(Signal(channels, _consecutive(reading, group)))
-    signals += _acceleration(reading, tracks, alone=not signals)
+    signals += _acceleration(reading, tracks, alone=not (signals or reading.beats))
     signals.sort(key=lambda signal: SENSORS.index(signal.tracks[0].sensor))
-    if not signals:
+    if not (signals or reading.beats):
         why = "; ".join((reading.ignored[before:] or reading.ignored)[:8]) or "it has no samples"
         notes = "".join(f" {note}" for note in reading.notes if "left out" in note)
         raise ReadError(f"{name} holds nothing that can be analysed: {why}.{notes}")
@@ -126,6 +138,18 @@ def _signals(reading: Reading, tracks: list[Track], name: str) -> list[Signal]:
             if (other := owners.setdefault(channel, signal.tracks[0])) is not signal.tracks[0]:
                 raise _conflict(other, signal.tracks[0])
     return signals
+
+
+def _choose_beats(reading: Reading, *, has_ppg: bool) -> None:
+    """Keep the beats, if there is no pulse wave and their files follow one another."""
+    reading.beats.sort(key=lambda track: track.spans[0, 0])
+    if has_ppg:
+        for track in reading.beats:
+            reading.ignore(track.file, track.labels, "beats are taken from the PPG")
+        reading.beats.clear()
+    for one, other in pairwise(reading.beats):
+        if other.spans[0, 0] < one.spans[-1, 1] - 2:
+            raise _conflict(one, other)
 
 
 def _note_slow_ppg(reading: Reading, track: Track) -> None:
@@ -210,7 +234,7 @@ def _folder(track: Track) -> PurePosixPath:
     return PurePosixPath(track.file).parent
 
 
-def _conflict(one: Track, other: Track) -> ReadError:
+def _conflict(one: Track | BeatTrack, other: Track | BeatTrack) -> ReadError:
     return ReadError(f"{one.file} and {other.file} both hold {one.sensor}. {ONE_AT_A_TIME}")
 
 
@@ -234,7 +258,7 @@ def _consecutive(reading: Reading, tracks: list[Track]) -> list[Track]:
     return ordered
 
 
-def _check_clocks(reading: Reading, tracks: list[Track], name: str) -> None:
+def _check_clocks(reading: Reading, tracks: list[Track | BeatTrack], name: str) -> None:
     dated = {track.dated: track.file for track in tracks}
     if len(dated) > 1:
         raise ReadError(
@@ -243,12 +267,6 @@ def _check_clocks(reading: Reading, tracks: list[Track], name: str) -> None:
         )
     if False in dated and len({track.file for track in tracks}) > 1:
         reading.notes.append("The files have no dates, and are taken to share one clock.")
-    for track in tracks:
-        if not wire.limits.MIN_HZ <= track.hz <= FASTEST_HZ:
-            raise ReadError(
-                f"{track.file}: {track.labels} would have {track.hz:.3g} samples a second. If the "
-                f"unit of its times is wrong, give --unit time=s, ms, us or ns. {USE_HZ_ADVICE}"
-            )
     spans = np.concatenate([track.spans for track in tracks])
     spans = spans[np.argsort(spans[:, 0])]
     days = float((spans[1:, 0] - np.maximum.accumulate(spans[:-1, 1])).max(initial=0)) / 86400
@@ -257,8 +275,17 @@ def _check_clocks(reading: Reading, tracks: list[Track], name: str) -> None:
             f"{name}: its time jumps by {days:,.0f} days, as when a clock is set. Split it there, "
             f"and place the part with the wrong dates by --start. {USE_HZ_ADVICE}"
         )
+
+
+def _check_rates(reading: Reading, tracks: list[Track]) -> None:
+    for track in tracks:
+        if not wire.limits.MIN_HZ <= track.hz <= FASTEST_HZ:
+            raise ReadError(
+                f"{track.file}: {track.labels} would have {track.hz:.3g} samples a second. If the "
+                f"unit of its times is wrong, give --unit time=s, ms, us or ns. {USE_HZ_ADVICE}"
+            )
     hz = reading.options.hz
-    if hz and not any(abs(track.hz / hz - 1) < SAME_RATE for track in tracks):
+    if hz and tracks and not any(abs(track.hz / hz - 1) < SAME_RATE for track in tracks):
         raise ReadError(
             f"--hz is {hz:g}, but {tracks[0].file} itself gives {tracks[0].hz:.5g} samples a "
             "second. Leave --hz out; or, if a column of times is wrong, add --map time=ignore."

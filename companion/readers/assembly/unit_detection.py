@@ -24,6 +24,7 @@ COMPARED_S = 60
 # Plausible values in each channel's unit: air from 5,500 m to the Dead Sea, skin, a pulse.
 PLAUSIBLE = {"pressure": (50e3, 110e3), "skin_temp": (5.0, 50.0), "heart_rate": (20.0, 250.0)}
 GUESSES = {"pressure": ("Pa", "hPa", "kPa"), "skin_temp": ("C", "F", "K"), "heart_rate": ("bpm",)}
+PLAUSIBLE["spo2"], GUESSES["spo2"] = (50.0, 100.0), ("percent", "fraction")
 STATED_AIR_PA = 25e3, 300e3  # with a stated unit: from above Everest to 20 m under water
 
 
@@ -171,7 +172,7 @@ def detect_unit(reading: Reading, track: Track) -> str | None:
     for candidate in [unit] if unit and known else GUESSES[sensor]:
         set_unit(track, sensor, candidate)
         if low <= typical * track.factor + track.zero <= high:
-            if not known and sensor != "heart_rate":
+            if not known and candidate not in ("bpm", "percent"):
                 reading.note(
                     track.file,
                     f"No known unit is given for {track.labels}; its size shows {candidate}. "
@@ -183,6 +184,8 @@ def detect_unit(reading: Reading, track: Track) -> str | None:
         waveform = looks.like_a_pulse_wave(max(track.samples(), key=len)[:, 0])
         advice = f'; for a waveform give --map "{track.labels}=ppg"' if waveform else ""
         return f"{problem}, which is no heart rate{advice}"
+    if sensor == "spo2":
+        return f"{problem}, which is no oxygen saturation"
     advice = f'Give --unit {sensor}=UNIT, or leave it out with --map "{track.labels}=ignore".'
     if sensor == "skin_temp":
         return f"{problem}, which is no skin temperature; give --unit skin_temp=C, F or K"

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 # What a column may hold in place of a sensor's samples.
 NOT_SAMPLES = ("time", "date", "zone", "confidence")
+# The times of heartbeats, and the time from each to the next. Neither is a channel of samples.
+BEATS, INTERVALS = "beats", "rr"
 
 
 @dataclass(frozen=True)
@@ -14,7 +16,7 @@ class Column:
     stated: bool = False  # the user mapped it, or the format defines it
     # What else the name says: "linear" (gravity is removed), "uncalibrated", "bare" (an axis with
     # no sensor named), "pulse" (either a waveform or a heart rate) or "arrival" (a time at which
-    # a computer received the row). `tables.date_columns` and `tables.heart_rates` add their own.
+    # a computer received the row). Modules of `tables` add their own.
     tags: frozenset[str] = frozenset()
 
     @property
@@ -24,7 +26,7 @@ class Column:
 
     @property
     def is_interval(self) -> bool:
-        """True for the time from one beat to the next, which is read as a heart rate."""
+        """True for a heart rate that was worked out from some of the beat intervals."""
         return "interval" in self.tags
 
     @property

@@ -65,6 +65,17 @@ def like_a_heart_rate(values: FloatArray) -> bool:
     return bool(in_range and not like_oxygen and np.median(np.abs(np.diff(values))) <= 5)
 
 
+def like_beat_intervals(values: FloatArray) -> bool:
+    """Milliseconds from beat to beat jump about, where a waveform's samples follow a curve."""
+    values = values[np.isfinite(values)][:MOST]
+    if len(values) < FEWEST or (values != np.rint(values)).any():
+        return False
+    low, usual, high = np.quantile(values, (0.05, 0.5, 0.95))
+    change, bend = (np.median(np.abs(np.diff(values, order))) for order in (1, 2))
+    in_range = low > 280 and 400 < usual < 1500 and high < 2000
+    return bool(in_range and change >= 0.005 * usual and bend > 0.7 * change)
+
+
 def like_a_pulse_wave(values: FloatArray) -> bool:
     values = values[np.isfinite(values)][:MOST]
     if len(values) < FEWEST or _rises(values) or len(np.unique(values)) < WAVE_LEVELS:

@@ -72,6 +72,7 @@ _VOCABULARY = sorted(
 _WORD = re.compile("|".join(_VOCABULARY))
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _BPM = re.compile(r"(?i)beats[ _]?(per|a|/)?[ _]?min(ute)?")
+_OXYGEN = re.compile(r"\b(s[ap] ?o 2|(blood )?oxygen (level|saturation)|blood oxygen|o 2 sat\w*)\b")
 _SHORT = {"a": "acc", "g": "gyro", "w": "gyro"}  # before an axis: ax, gy
 _UNIT_WORDS = {"ms2": "m/s2", "mps2": "m/s2", "m s2": "m/s2", "m s 2": "m/s2", "rad s": "rad/s"}
 _UNIT_WORDS["deg s"] = "deg/s"
@@ -204,6 +205,8 @@ def _scalar(tokens: list[str], unit: str | None, whole: list[str], file: set[str
         return "time"
     if own & {"date", "datum", "fecha"}:
         return "date"
+    if _names_oxygen(tokens):
+        return "spo2"
     last = next((word for word in reversed(tokens) if word in PPG | HEART), None)
     if last in PPG and "to" not in own:  # an earlier "HR" is in the device's name
         own -= HEART
@@ -222,6 +225,14 @@ def _scalar(tokens: list[str], unit: str | None, whole: list[str], file: set[str
     rest = own - set(COLOURS)
     wrapped = colour in ("green", "red", "ir") and not rest & {"battery", "voltage", "on"}
     return f"ppg_{colour}" if colour and (wrapped or rest <= BESIDE_COLOUR - {"light"}) else None
+
+
+def _names_oxygen(tokens: list[str]) -> bool:
+    """Blood's saturation, and not that of a tissue, the air, or a limit for an alarm."""
+    if not (match := _OXYGEN.search(" ".join(tokens))):
+        return False
+    rest = set(match.string.replace(match[0], "").split())
+    return rest <= VALUE | MEAN | word_set("level percent percentage pct saturation finger")
 
 
 def names_the_heart(tokens: set[str]) -> bool:

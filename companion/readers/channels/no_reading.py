@@ -8,6 +8,7 @@ from analytics.arrays import BoolArray, FloatArray
 # in every unit of its sensor. Light and motion have none, because any value may be a true one.
 MARKERS = {
     "heart_rate": (255, 511, 999, 1023, 9999, 32767, 65535),
+    "spo2": (127, 255, 500, 511, 999, 9999, 32767, 65535),
     "skin_temp": (127, 255, 327.67, 655.35, 999, 999.9, 9999, 32767, 65535),
     "pressure": (255, 9999, 9999.9),
 }

@@ -15,6 +15,7 @@ FACTORS = {
                  "mmHg": 133.3224, "psi": 6894.757},
     "skin_temp": {"C": 1.0, "F": 5 / 9, "K": 1.0},
     "heart_rate": {"bpm": 1.0},
+    "spo2": {"percent": 1.0, "fraction": 100.0},
 }  # fmt: skip
 ZEROS = {"F": -160 / 9, "K": -273.15}  # added after the factor
 
@@ -46,6 +47,8 @@ SPELLINGS = {
     "F": r"([^ -~]{1,2}|\?|deg(rees?)?)?(f|fahrenheit)",
     "K": r"k|kelvin",
     "bpm": r"bpm|1?/min|beats/min",
+    "percent": r"percent",  # "%" is any sensor's
+    "fraction": r"fraction",
     "counts": r"counts?|lsb|adc|bits?|digits?",
     "other": r"[mμun]?(v|a|t)|gauss|%|m|km|m/s|km/h|deg|rad|°|lu?x|hz|db|k?ohms?|a\.?u\.?",
 }

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from companion.readers.channels import names
-from companion.readers.channels.column import Column
+from companion.readers.channels.column import INTERVALS, Column
 from companion.readers.formats.base import Format, InputFile
 from companion.readers.reading import NoSignalError
 from companion.readers.tables import numbers, text
+from companion.readers.tables.dialect import Dialect
 from companion.readers.tables.encoding import encoding_of
 from companion.readers.tables.layout import Layout
 from companion.readers.tables.table import Table
@@ -80,10 +81,27 @@ def _value(cell: str) -> float:
 
 
 def recognises(file: InputFile) -> bool:
-    return _heading(file.head) is not None
+    return _heading(file.head) is not None or _start_of_beats(file.head) is not None
+
+
+def _start_of_beats(head: bytes) -> float | None:
+    """IBI.csv has no rate. Its first row is its start, and the word IBI."""
+    first, _, second = "".join(text.lines_of(head[:200])[:1]).partition(",")
+    start = _value(first.strip()) if second.strip() == "IBI" else math.nan
+    return start if UNIX_S[0] < start < UNIX_S[1] else None
+
+
+def _read_beats(file: InputFile, start: float) -> None:
+    if any(each.stem == "bvp" for each in file.reading.files):
+        raise NoSignalError(file.member.name, "beats are taken from the PPG")
+    columns = [Column("its first column", "time", "s"), Column("IBI", INTERVALS)]
+    file.read_table(Dialect(columns, "wrist", to_unix=lambda t: t + start))
 
 
 def read(file: InputFile) -> None:
+    if start := _start_of_beats(file.head):
+        _read_beats(file, start)
+        return
     reading, member, heading = file.reading, file.member, _heading(file.head)
     assert heading is not None
     layout, tokens = heading.layout, set(re.findall(r"[a-z]+", member.stem))

@@ -1,4 +1,4 @@
-"""NumPy's .npz: each channel as NAME, its rate as NAME__hz, and optional JSON as `meta`."""
+"""NumPy's .npz: each channel as NAME and its rate as NAME__hz, `beats`, and JSON as `meta`."""
 
 import json
 import math
@@ -14,19 +14,22 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from analytics import Probe, Recording, SensorSetting
+from analytics import Probe, Recording, RecordingError, SensorSetting
+from analytics.arrays import FloatArray
 from analytics.recording import is_analysed
 from companion.errors import ReadError
 from companion.readers.archives import Member, as_read_error
-from companion.readers.channels.column import Column
+from companion.readers.channels.column import BEATS, Column
 from companion.readers.channels.placement import placement_from
 from companion.readers.formats.base import Format, InputFile
 from companion.readers.reading import ONE_AT_A_TIME, Reading
+from companion.readers.samples.beats import BeatTrack
 from companion.readers.samples.tracks import EvenTrack
 
 RATE = "__hz"
-NAMES = "ppg_green, ppg_red, ppg_ir, accel_x, accel_y, accel_z, pressure or heart_rate"
+NAMES = "ppg_green, ppg_red, ppg_ir, accel_x, accel_y, accel_z, pressure, spo2 or beats"
 CHUNK_BYTES = 2**23
+MAX_BEATS_BYTES = 2**27
 MAX_META_BYTES = 2**26  # a day of probes, as four bytes to the character
 
 
@@ -51,7 +54,7 @@ def read(file: InputFile) -> None:
 def _load(reading: Reading, member: Member, archive: zipfile.ZipFile) -> None:
     held = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
     names = [n for n in held if n != "meta" and not n.startswith("truth_") and not n.endswith(RATE)]
-    ignored = [name for name in names if not is_analysed(name)]
+    ignored = [name for name in names if not is_analysed(name) and name != BEATS]
     if len(ignored) == len(names):
         found = f"only {', '.join(ignored[:8])}" if ignored else "nothing"
         raise ReadError(f"there is no known channel, {found}. Use names such as {NAMES}.")
@@ -68,9 +71,24 @@ def _load(reading: Reading, member: Member, archive: zipfile.ZipFile) -> None:
         for chunk in _samples(archive, name):
             tracks[-1].add(chunk.astype(np.float64)[:, None])
         member.owner.advance(archive.getinfo(f"{name}.npy").compress_size)
-    if not any(track.blocks for track in tracks):
+    if BEATS in names and len(t := _beats(archive)):
+        column, dated = Column(BEATS, BEATS), start is not None
+        reading.beats.append(
+            BeatTrack(reading.spool, member.name, column, t + (start or 0), dated=dated)
+        )
+        reading.origin = start or 0.0
+    elif not any(track.blocks for track in tracks):
         raise ReadError("every channel is empty.")
     reading.tracks += tracks
+
+
+def _beats(archive: zipfile.ZipFile) -> FloatArray:
+    if archive.getinfo(f"{BEATS}.npy").file_size > MAX_BEATS_BYTES:
+        raise ReadError(f"{BEATS} takes over {MAX_BEATS_BYTES} bytes. Split the recording.")
+    try:
+        return Recording({}, beats=np.concatenate([np.empty(0), *_samples(archive, BEATS)])).beats
+    except RecordingError as error:
+        raise ReadError(str(error)) from None
 
 
 def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
@@ -159,6 +177,8 @@ def write_npz(path: str | PathLike[str], recording: Recording, start: float | No
             single = channel.samples.astype(np.float32)
         exact = np.array_equal(single, channel.samples, equal_nan=True)
         arrays |= {name: single if exact else channel.samples, name + RATE: channel.hz}
+    if len(recording.beats):
+        arrays[BEATS] = recording.beats
     with Path(path).open("wb") as file:
         np.savez_compressed(file, **arrays)
 

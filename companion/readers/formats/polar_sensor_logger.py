@@ -16,16 +16,17 @@ def recognises(file: InputFile) -> bool:
 
 def read(file: InputFile) -> None:
     columns: list[Column | None] = []
-    beats = any(key.startswith(("pp-interval", "rr-interval")) for key in file.keys)
-    beats &= len(file.reading.files) > 1 or "rr-interval[ms]" not in file.keys  # unless it is all
     for label, key, column in zip(file.layout.labels, file.keys, file.columns, strict=True):
         if light := re.fullmatch(r"channel([0-7])", key):
             column = Column(label, f"ppg_green_{int(light[1]) + 1}".removesuffix("_1"))
-        elif column and (beats or key == "timestamp[ms]" or column.unit == "g"):  # [G] is gauss
+        elif column and (key == "timestamp[ms]" or column.unit == "g"):  # [G] is gauss
             column = None
         columns.append(column)
-    worn_on_arm = any(column and column.sensor == "ppg" for column in columns)
-    file.read_table(Dialect(columns, "arm" if worn_on_arm else "unknown", shared_counter=True))
+    if "pp-interval[ms]" in file.keys:  # its own rate is no better than the intervals
+        columns = [column if column and column.channel == "time" else None for column in columns]
+    on_arm = {"channel0", "pp-interval[ms]"} & set(file.keys)
+    placement = "arm" if on_arm else "torso" if "rr-interval[ms]" in file.keys else "unknown"
+    file.read_table(Dialect(columns, placement, shared_counter=True))
 
 
 FORMAT = Format(name="Polar Sensor Logger", recognises=recognises, read=read)

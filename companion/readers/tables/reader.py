@@ -16,6 +16,7 @@ from companion.readers.tables.clock import Clock
 from companion.readers.tables.confidence import with_confidence
 from companion.readers.tables.dialect import Dialect
 from companion.readers.tables.heart_rates import with_one_heart_rate
+from companion.readers.tables.intervals import with_intervals
 from companion.readers.tables.layout import Layout
 from companion.readers.tables.numbers import NumberParser
 from companion.readers.tables.table import Table
@@ -26,7 +27,8 @@ def read_table(reading: Reading, member: Member, layout: Layout, dialect: Dialec
     """Add a track to `reading` for each sensor in the table, and list the unused columns."""
     file = member.name
     found = date_columns.with_dates(layout, with_confidence(layout, dialect.columns))
-    columns = reading.map_columns(layout.labels, with_one_heart_rate(layout, found))
+    found = with_intervals(layout, with_one_heart_rate(layout, found), member.stem, reading.options)
+    columns = reading.map_columns(layout.labels, found)
     if not names.groups(columns):
         raise advice.no_signal(file, layout, columns)
     mixing.refuse_mixed_rows(reading, member, layout, columns)
@@ -45,9 +47,9 @@ def read_table(reading: Reading, member: Member, layout: Layout, dialect: Dialec
             table.read_timed(clock)
             used.update(clock.columns)
         else:
-            hz = preamble.stated_rate(reading, file, layout)
+            hz = preamble.stated_rate(reading, file, layout) if table.needs_a_rate else None
             table.read_even(hz, preamble.stated_start(reading, file, layout))
-        if not reading.tracks[-1].dated and reading.options.start is None:
+        if not table.dated and reading.options.start is None:
             _note_unused_date(reading, file, layout)
         if table.confidence:
             used.add(table.confidence.index)

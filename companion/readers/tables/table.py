@@ -10,14 +10,15 @@ import numpy as np
 from analytics.arrays import FloatArray, paint, runs
 from companion.errors import ReadError
 from companion.readers.archives import Member
-from companion.readers.channels.column import Column
+from companion.readers.channels.column import INTERVALS, Column
 from companion.readers.channels.no_reading import is_no_reading
 from companion.readers.reading import Reading
+from companion.readers.samples.beats import BeatTrack
 from companion.readers.samples.tracks import EvenTrack, TimedTrack
 from companion.readers.tables import rows
 from companion.readers.tables.clock import Clock
 from companion.readers.tables.confidence import Confidence
-from companion.readers.tables.heart_rates import rates_from_intervals
+from companion.readers.tables.intervals import Intervals
 from companion.readers.tables.layout import Layout
 from companion.readers.tables.numbers import FEW_CELLS, MAX_UNREAD, NumberParser
 
@@ -38,6 +39,18 @@ class Table:
     parsers: dict[int, NumberParser]
     rows: int = 0
     overlong: int = 0
+    dated: bool = False
+
+    @cached_property
+    def _interval_group(self) -> list[int] | None:
+        return next((g for g in self.groups if self._of(g)[0].channel == INTERVALS), None)
+
+    @property
+    def needs_a_rate(self) -> bool:
+        """Without times, rows of beat intervals time themselves."""
+        return self._interval_group is None or any(
+            self._of(group)[0].channel not in (INTERVALS, "heart_rate") for group in self.groups
+        )
 
     @cached_property
     def confidence(self) -> Confidence | None:
@@ -58,8 +71,8 @@ class Table:
     def read_timed(self, clock: Clock) -> None:
         file, spool = self.member.name, self.reading.spool
         tracks = [TimedTrack(spool, file, self._of(g), dated=clock.dated) for g in self.groups]
-        untimed, example = 0, ""
-        for frame in self._frames(clock.columns):
+        untimed, example, intervals, self.dated = 0, "", Intervals(file, self.layout), clock.dated
+        for frame in self._frames([*clock.columns, *intervals.limits]):
             t, values = clock.read(frame), self._values(frame)
             lost = ~np.isfinite(t) & np.any([np.isfinite(v).any(axis=1) for v in values], axis=0)
             if lost.any() and not untimed:
@@ -67,7 +80,10 @@ class Table:
                 example = " ".join(map(str, cells))[:60]
             untimed += int(lost.sum())
             for track, each in zip(tracks, values, strict=True):
-                track.add(t, each)
+                if track.sensor == INTERVALS:
+                    intervals.add(frame, each[:, 0], t)
+                else:
+                    track.add(t, each)
         problem = f"{untimed:,} of {self.rows:,} rows have no readable time, such as {example!r}"
         if untimed > max(FEW_CELLS, MAX_UNREAD * self.rows) or untimed == self.rows > 0:
             raise ReadError(
@@ -77,7 +93,9 @@ class Table:
         if untimed:
             self.reading.note(file, f"{problem}, and are left out.")
         self._report()
-        if outliers := max(track.finish() if track.blocks else 0 for track in tracks):
+        tracks = [track for track in tracks if track.sensor != INTERVALS]
+        tracks += self._keep_intervals(intervals, None)
+        if outliers := max((track.finish() for track in tracks if track.blocks), default=0):
             self.reading.note(
                 file, f"{outliers} rows are timed far from their neighbours: left out."
             )
@@ -89,8 +107,50 @@ class Table:
                 self.reading.note(file, f"Rows are stamped in groups, every {period}: spaced out.")
         self.reading.tracks += tracks
 
-    def read_even(self, hz: float, start: float | None) -> None:
-        file = self.member.name
+    def _keep_intervals(self, intervals: Intervals, start: float | None) -> list[TimedTrack]:
+        """Add the beats, from `start` if the rows have no times. Else return a track of rates."""
+        if self._interval_group is None:
+            return []
+        file, spool, (column,) = (
+            self.member.name,
+            self.reading.spool,
+            self._of(self._interval_group),
+        )
+        if doubted := intervals.finish():
+            self.reading.note(file, f"The device itself doubts {doubted:,} intervals: left out.")
+        if start is None and intervals.are_sampled:
+            self.reading.note(file, f"{column.label} does not hold every beat, so it gives no HRV.")
+            rate = Column(column.label, "heart_rate", "bpm", tags=frozenset({"interval"}))
+            track = TimedTrack(spool, file, [rate], dated=self.dated)
+            track.add(intervals.t, 60 / intervals.seconds[:, None])
+            return [track]
+        t = intervals.on_their_clock() if start is None else intervals.added_up(start)
+        if len(t):
+            self.reading.beats.append(BeatTrack(spool, file, column, t, dated=self.dated))
+        else:
+            self.reading.ignore(file, column.label, "it holds no usable interval")
+        return []
+
+    def _read_intervals(self, start: float | None) -> None:
+        intervals = Intervals(self.member.name, self.layout)
+        index = self.groups.index(self._interval_group or [])
+        for frame in self._frames(list(intervals.limits)):
+            intervals.add(frame, self._values(frame)[index][:, 0])
+        self._report()
+        self._keep_intervals(intervals, start or 0.0)
+        if not self.layout.has_header:
+            self.reading.note(self.member.name, "Its numbers are taken for beat intervals.")
+
+    def read_even(self, hz: float | None, start: float | None) -> None:
+        """Read rows that have no times: at a rate, or with none as one beat each."""
+        file, self.dated = self.member.name, start is not None
+        if hz is None:
+            self._read_intervals(start)
+            return
+        if self._interval_group:
+            self.groups.remove(self._interval_group)
+            label = self._of(self._interval_group)[0].label
+            self.reading.ignore(file, label, "its rows are samples, and not beats")
         tracks = [EvenTrack(self.reading.spool, file, self._of(g), hz, start) for g in self.groups]
         skipped = waiting = 0  # empty rows; those that wait may turn out to end the file
         for frame in self._frames(range(len(self.layout.labels))):
@@ -133,8 +193,6 @@ class Table:
             values = np.column_stack([self.parsers[index].read(frame[index]) for index in group])
             values[shifted] = np.nan
             values[np.abs(values) > 1e15] = np.nan  # no converter counts this high
-            if self._of(group)[0].is_interval:
-                values = rates_from_intervals(values)
             values[is_no_reading(self._of(group)[0].sensor, values)] = np.nan
             if self.confidence and group[0] in self.confidence.rated:
                 self.confidence.apply(frame, values)
