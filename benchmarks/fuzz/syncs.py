@@ -29,7 +29,9 @@ def good(packed: bool) -> dict[str, Any]:
         "skin_temp": wire.Samples(0.2, np.array([33.1, 33.2])),
     }
     probes = [Probe(1.0, (1.0, 2.0), (10.0, 19.0))]
-    epoch = wire.Epoch("a", START, channels, "Asia/Tokyo", "wrist", "band", probes)
+    epoch = wire.Epoch(
+        "a", START, channels, "Asia/Tokyo", "wrist", "band", probes, [410, 1250, 2060]
+    )
     batch = wire.Batch([epoch], START + 10, "UTC", 0.5, sensor=Sensor())
     return wire.batch_document(batch, packed=packed)
 
