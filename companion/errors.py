@@ -11,3 +11,7 @@ class SyncError(Exception):
 
 class ReadError(ValueError):
     """A file cannot be read as a recording."""
+
+
+class SensorError(Exception):
+    """A Bluetooth sensor cannot be found, or has nothing to give."""

@@ -6,7 +6,7 @@ import os
 for _variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
     os.environ.setdefault(_variable, "1")
 
-from pulsewell.cli import analyze, people, server, tracker, upkeep, upload  # noqa: E402, F401
+from pulsewell.cli import analyze, bridge, people, server, tracker, upkeep, upload  # noqa: E402, F401
 from pulsewell.cli.base import main  # noqa: E402
 
 __all__ = ["main"]
