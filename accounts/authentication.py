@@ -31,7 +31,9 @@ class BearerAuthentication(BaseAuthentication):
             return None
         if len(words) != 2 or words[0].lower() != "bearer":
             raise AuthenticationFailed("The Authorization header must read: Bearer TOKEN.")
-        token = words[1]
+        return self.authenticate_token(words[1])
+
+    def authenticate_token(self, token: str) -> tuple[User, Any]:
         if token.startswith((tokens.PERSONAL, tokens.DEVICE)) and not token.startswith(self.kind):
             raise AuthenticationFailed(self.wrong_kind)
         found = self.holder(tokens.fingerprint(token))

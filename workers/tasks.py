@@ -10,7 +10,7 @@ from trackers.alerts import postprocess as alerts
 from trackers.alerts import scheduled as scheduled_alerts
 from trackers.alerts.models import Delivery
 from trackers.devices import messages
-from trackers.devices.models import Block
+from trackers.devices.models import Block, Stream
 from trackers.devices.storage import tasks as storage
 from trackers.jobs import counters, scheduling, slots
 from trackers.metrics import block_task, cold_results, day_task, freshness, reprocessing
@@ -20,6 +20,7 @@ from trackers.sensing import fit_task, tuning_task
 from trackers.sensing import planning as sensing_planning
 from trackers.sensing import postprocess as sensing
 from trackers.sensing.models import FitTest, Policy
+from trackers.sync import gathering
 from trackers.transfers import exporting, files, importing
 from trackers.transfers.models import Export, Import
 from workers import schedule
@@ -27,6 +28,11 @@ from workers.app import app
 from workers.uploads import read_upload
 
 LONG_S = 6 * 3600  # for a large file, or years of data
+
+
+@app.task(name=Stream.TASK)
+def gather_stream(stream_id: int) -> None:
+    gathering.gather(stream_id)
 
 
 @app.task(name=Block.TASK)
@@ -106,3 +112,4 @@ def periodic_checks() -> None:
 def tidy_storage() -> None:
     storage.enqueue_due_devices(cold_results.devices_due)
     messages.forget_expired()
+    gathering.forget_gathered()

@@ -54,6 +54,6 @@ def find_beds_by_pulse(day: Evidence, monitored: BoolArray) -> list[Span]:
 def _percentile_around(
     values: FloatArray, known: BoolArray, percent: int, reach: int
 ) -> FloatArray:
-    result, size = np.full(len(values), np.nan), min(2 * reach + 1, np.count_nonzero(known))
+    result, size = np.full(len(values), np.nan), min(2 * reach + 1, int(known.sum()))
     result[known] = percentile_filter(values[known], percent, size, mode="reflect")
     return result

@@ -12,6 +12,7 @@ from trackers.jobs.errors import OutageError
 
 SECRETS = re.compile(
     r"\bpw[pd]_\w+|\bwhsec_\S+"  # tokens, and webhooks' secrets
+    r"|(?<=[?&]token=)[^&\s'\"]+"  # also one that is mistyped or percent-encoded
     r"|(?<=://)[^/@\s]*:[^/@\s]*(?=@)"  # a URL's user and password
     r"|(?<=/invite/)[\w-]+|(?<=/invitations/)[\w-]+|(?<=/key/)[\w-]+|(?<=/confirm-email/)[\w:%-]+"
 )

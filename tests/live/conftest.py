@@ -11,6 +11,7 @@ QUIET_CHROMIUM = [
     "--disable-background-networking", "--disable-component-update", "--disable-gpu",
     "--disable-quic", "--disable-sync", "--no-first-run",
 ]  # fmt: skip
+WEB_BLUETOOTH = ["--enable-features=WebBluetooth", "--enable-experimental-web-platform-features"]
 
 
 @pytest.fixture(scope="session")
@@ -39,7 +40,7 @@ def browser():
         reason = "needs Chromium: put it on PATH, or name it in PULSEWELL_CHROMIUM"
         (pytest.fail if os.environ.get("PULSEWELL_REQUIRE_BROWSER") else pytest.skip)(reason)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET_CHROMIUM)
+        yield playwright.chromium.launch(executable_path=path, args=QUIET_CHROMIUM + WEB_BLUETOOTH)
 
 
 @pytest.fixture

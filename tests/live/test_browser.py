@@ -25,6 +25,7 @@ def test_sign_up_pair_sync_read_the_day_befriend_and_review(server, page, tmp_pa
     page.get_by_role("button", name="Sign up").click()
 
     page.get_by_role("link", name="Pair a device").click()
+    page.get_by_role("link", name="A tracker that I program").click()
     page.get_by_label("Name").fill("<b>Watch</b>")
     page.get_by_role("button", name="Pair").click()
     expect(page.get_by_role("heading", level=1)).to_have_text("<b>Watch</b> is paired")

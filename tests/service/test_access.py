@@ -26,7 +26,7 @@ EVERYONE = SIGNED_IN | {"anonymous", "device"}
 # Routes with an id are asked for the owner's things. The rest show the viewer their own.
 MATRIX = [
     (EVERYONE, "api/v1/schema api/v1/docs"),
-    ({"device"}, "api/v1/sync"),
+    ({"device"}, "api/v1/sync api/v1/push/sensor-logger"),
     (
         SIGNED_IN,
         """
@@ -62,6 +62,7 @@ MATRIX = [
         sleep/<int:key>/remove weight/<int:pk>/remove alerts/webhooks/<int:pk>/remove
         alerts/webhooks/<int:pk>/enable
         devices/<uuid:pk> devices/<uuid:pk>/edit devices/<uuid:pk>/token devices/<uuid:pk>/revoke
+        devices/<uuid:pk>/arrivals devices/<uuid:pk>/record devices/<uuid:pk>/record/post
         devices/<uuid:pk>/readings/new devices/<uuid:pk>/readings/<int:entry>/remove
         devices/<uuid:pk>/distances/new devices/<uuid:pk>/distances/<int:entry>/remove
         devices/<uuid:pk>/alarms/new devices/<uuid:pk>/alarms/<int:entry>

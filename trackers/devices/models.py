@@ -293,3 +293,45 @@ class Message(models.Model):
 
     def __str__(self) -> str:
         return self.text
+
+
+class Stream(Job):
+    """One recording of an app or a page that posts every second. Its job gathers the posts."""
+
+    TASK = "pulsewell.gather_stream"
+    STAGE = 0
+    RELATED = ("device__user",)
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, db_index=False)
+    device = models.ForeignKey(Device, models.CASCADE, related_name="streams", db_index=False)
+    session = models.CharField(max_length=wire.limits.ID_LENGTH)  # the sender's own id for it
+    last_number = models.BigIntegerField(default=-1)  # of a sender that posts in order
+    state = models.JSONField(default=dict)  # what its next post is read with
+    flushed = models.BooleanField(default=False)  # someone waits for even its newest seconds
+
+    objects = OwnedQuerySet.as_manager()
+
+    class Meta(Job.Meta):
+        constraints = [models.UniqueConstraint(fields=["device", "session"], name="stream_once")]
+
+    def __str__(self) -> str:
+        return f"Stream {self.pk}"
+
+
+class Post(models.Model):
+    """The readings of one post, kept until a while after they have become part of an epoch."""
+
+    stream = models.ForeignKey(Stream, models.CASCADE, related_name="posts", db_index=False)
+    start = models.FloatField()  # Unix seconds, of its first and last readings
+    end = models.FloatField()
+    received_at = models.FloatField()
+    battery = models.FloatField(null=True)
+    gathered = models.BooleanField(default=False)
+    data = models.BinaryField()  # `wire.streams.readings.pack`
+
+    class Meta:
+        default_permissions = ()
+        indexes = [models.Index(fields=["stream", "end"], name="post_by_time")]
+
+    def __str__(self) -> str:
+        return f"Post {self.pk}"

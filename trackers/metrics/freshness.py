@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from accounts import ownership
 from accounts.models import User
-from trackers.devices.models import Block, Device
+from trackers.devices.models import Block, Device, Stream
 from trackers.jobs import counters, queues, scheduling
 from trackers.jobs.models import Job, count_pending, flushable
 from trackers.metrics import days
@@ -27,8 +27,23 @@ WORKERS_SILENT_S = 60
 
 def flush(user: User) -> None:
     """Start the work on a person's figures that is waiting, without waiting for it."""
+    _flush_streams(user)
+    flush_figures(user)
+
+
+def flush_figures(user: User) -> None:
     _flush_blocks(user, with_days=True)
     days.flush(user)
+
+
+def _flush_streams(user: User) -> None:
+    """Their task then flushes the blocks that it marks."""
+    debounced = Stream.objects.filter(flushable(), user=user)
+    if debounced.exists():
+        with transaction.atomic():
+            ownership.lock(user.pk)
+            debounced.update(flushed=True)
+            scheduling.flush(debounced, user.pk)
 
 
 def _flush_blocks(user: User, *, with_days: bool) -> None:
@@ -52,12 +67,13 @@ def catch_up(user: User, *, with_days: bool = True) -> None:
 
     def is_done() -> bool:
         # In this order: a block that finishes between two queries has made its day dirty by then.
-        if _is_under_way(Block, user):
+        if _is_under_way(Stream, user) or _is_under_way(Block, user):
             return False
         if with_days:
             days.flush(user)
         return not (with_days and _is_under_way(Day, user))
 
+    _flush_streams(user)
     _flush_blocks(user, with_days=with_days)
     _wait_until(is_done)
 

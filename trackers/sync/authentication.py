@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db import models
+from rest_framework.request import Request
 
 from accounts import tokens
 from accounts.authentication import BearerAuthentication
@@ -23,6 +24,15 @@ class DeviceTokenAuthentication(BearerAuthentication):
             device.user = instance(User, row[width:])
             return device.user, device
         return None
+
+
+class PushAuthentication(DeviceTokenAuthentication):
+    """For apps that let one set a URL, but no header. The logs hide whatever looks like a token."""
+
+    def authenticate(self, request: Request) -> tuple[User, Any] | None:
+        if token := request.query_params.get("token", "").strip():
+            return self.authenticate_token(token)
+        return super().authenticate(request)
 
 
 @prepared(fingerprint=models.CharField())

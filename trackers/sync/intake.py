@@ -38,7 +38,10 @@ class Receipt:
     standing: Standing = field(init=False)  # of the device, before this sync
 
 
-def receive(*, device: Device, batch: wire.Batch, received_at: float) -> Receipt:
+def receive(
+    *, device: Device, batch: wire.Batch, received_at: float, acknowledged: bool = False
+) -> Receipt:
+    """What was `acknowledged` as it came in posts is stored even if it passes the quota."""
     rows = [_prepare(device, batch, n) for n in range(len(batch.epochs))]  # slow, so not locked
     receipt = Receipt(rejected=list(batch.rejected))
     with locked_with_same_ids(device, rows) as known:
@@ -67,7 +70,7 @@ def receive(*, device: Device, batch: wire.Batch, received_at: float) -> Receipt
             else:
                 (receipt.accepted if is_new else receipt.duplicates).append(epoch.id)
 
-        if size := quota.size_of(new):
+        if (size := quota.size_of(new)) and not acknowledged:
             quota.check(device.user, size, standing.used_bytes)
         _note_contact(device, batch, received_at, offset, size)
         _insert(device, new)

@@ -42,6 +42,10 @@ class PairForm(Form):
     placement = forms.ChoiceField(label="Where it is worn", choices=PLACEMENT_CHOICES)
 
 
+class KnownDeviceForm(PairForm):
+    model = None  # type: ignore[assignment]
+
+
 class DeviceForm(PairForm):
     fixtures = FixturesField(
         required=False,

@@ -1,23 +1,20 @@
-"""Pairing, and each device's page."""
+"""The list of devices, and each device's page."""
 
-import base64
-import json
 from collections import defaultdict
 from datetime import date, timedelta
 from typing import Any
 from uuid import UUID
 
 import numpy as np
-import qrcode
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from qrcode.image.svg import SvgPathFillImage
 
 from accounts.models import User
 from analytics.arrays import FloatArray
 from trackers.dashboard import pages
-from trackers.dashboard.forms.devices import WEEKDAYS, DeviceForm, PairForm
+from trackers.dashboard.device_kinds import kind_of
+from trackers.dashboard.forms.devices import WEEKDAYS, DeviceForm
 from trackers.dashboard.pages import action, page
 from trackers.devices import pairing
 from trackers.devices.models import Device, Epoch
@@ -30,33 +27,6 @@ QUALITY_DAYS = 14
 @page
 def devices(request: HttpRequest, user: User) -> HttpResponse:
     return render(request, "dashboard/devices.html", {"devices": Device.objects.owned_by(user)})
-
-
-def _token_page(request: HttpRequest, device: Device, token: str) -> HttpResponse:
-    url = pages.server_url(request)
-    code = qrcode.make(json.dumps({"url": url, "token": token}), image_factory=SvgPathFillImage)
-    return pages.secret_page(
-        request,
-        title=f"{device.name} is paired",
-        what="Device token",
-        secret=token,
-        qr=base64.b64encode(code.to_string()).decode(),
-        command=f"pulsewell upload RECORDING --url {url} --token {token}",
-        back=reverse("device", args=[device.pk]),
-    )
-
-
-@page
-def pair(request: HttpRequest, user: User) -> HttpResponse:
-    return pages.form_page(
-        request,
-        PairForm,
-        lambda form: _token_page(request, *pairing.pair(user=user, **form.cleaned_data)),
-        initial={"placement": "wrist"},
-        title="Pair a device",
-        button="Pair",
-        back=reverse("devices"),
-    )
 
 
 def _quality(user: User, device: Device) -> list[dict[str, Any]]:
@@ -79,6 +49,7 @@ def device_page(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
     device = pages.own(Device, user, pk=pk)
     context = {
         "device": device,
+        "records": kind_of(device).records,
         "quality": _quality(user, device),
         "quarantined": device.epochs.filter(quarantine__in=Epoch.REFUSED)
         .order_by("-pk")
@@ -108,12 +79,6 @@ def edit(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
         intro="A change of placement recomputes all of its data that named none of its own.",
         back=reverse("device", args=[pk]),
     )
-
-
-@action
-def renew_token(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
-    device = pages.own(Device, user, pk=pk)
-    return _token_page(request, device, pairing.renew_token(device=device))
 
 
 @action

@@ -1,0 +1,120 @@
+"""Pair a device: what it is, the steps for that, and the wait for its first data."""
+
+import base64
+import json
+from contextlib import suppress
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+from uuid import UUID
+
+import qrcode
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from qrcode.image.svg import SvgPathFillImage
+
+from accounts.models import User
+from trackers import wire
+from trackers.dashboard import pages
+from trackers.dashboard.device_kinds import KINDS, OWN_FIRMWARE, Kind, kind_of
+from trackers.dashboard.forms.devices import KnownDeviceForm, PairForm
+from trackers.dashboard.pages import action, page
+from trackers.devices import pairing
+from trackers.devices.models import Device
+from trackers.metrics import calendar
+from trackers.sync import posts
+from trackers.wire.streams import readings, sensor_logger
+
+SENSOR_WORDS = {
+    "ppg": "light", "accel": "motion", "gyro": "rotation", "pressure": "air pressure",
+    "heart": "heart rate", "beats": "beats", "spo2": "blood oxygen", "latitude": "position",
+    "skin": "skin temperature",
+}  # fmt: skip
+
+
+@page
+def pair(request: HttpRequest, user: User) -> HttpResponse:
+    kind = KINDS.get(request.GET.get("kind", OWN_FIRMWARE if request.method == "POST" else ""))
+    if kind is None:
+        return render(request, "dashboard/pairing/choose.html", {"kinds": KINDS})
+
+    def save(form: PairForm) -> HttpResponse:
+        details = form.cleaned_data | ({"model": kind.model} if kind.model else {})
+        return _steps_page(request, kind, *pairing.pair(user=user, **details))
+
+    return pages.form_page(
+        request,
+        KnownDeviceForm if kind.model else PairForm,
+        save,
+        initial={"name": kind.name, "placement": kind.placement},
+        title=f"Pair a{kind.title[1:]}",
+        button="Pair",
+        back=reverse("pair"),
+    )
+
+
+@action
+def renew_token(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
+    device = pages.own(Device, user, pk=pk)
+    return _steps_page(request, kind_of(device), device, pairing.renew_token(device=device))
+
+
+def _steps_page(request: HttpRequest, kind: Kind, device: Device, token: str) -> HttpResponse:
+    url = pages.server_url(request)
+    push_url = f"{url}{reverse('api:push-sensor-logger')}?token={token}"
+    is_app = kind.steps in ("phone", "watch")
+    context = {
+        "device": device,
+        "steps": f"dashboard/pairing/{kind.steps}.html",
+        "url": url,
+        "token": token,
+        "push_url": push_url,
+        "qr": _qr(push_url if is_app else json.dumps({"url": url, "token": token})),
+        "unreachable": is_app and _is_this_machine(url),
+        "since": device.last_sync_at.timestamp() if device.last_sync_at else 0,
+    }
+    response = render(request, "dashboard/pairing/steps.html", context)
+    response["Cache-Control"] = "no-store"
+    return response
+
+
+def _qr(text: str) -> str:
+    return base64.b64encode(qrcode.make(text, image_factory=SvgPathFillImage).to_string()).decode()
+
+
+def _is_this_machine(url: str) -> bool:
+    host = urlsplit(url).hostname or ""
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+@page
+def arrivals(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
+    """The part of the steps' page that it asks for again and again."""
+    device, names, at = pages.own(Device, user, pk=pk), set[str](), None
+    is_new = device.last_sync_at and str(device.last_sync_at.timestamp()) != request.GET.get(
+        "since"
+    )
+    live = posts.latest(device, 10) if is_new else {}
+    epoch = device.epochs.order_by("-start").first() if is_new else None
+    advice = epoch.reason if epoch and not live else ""
+    if live:
+        at = readings.extent(live)[1]
+        names = {each for name in live for each in readings.SENSORS[name].channels or [name]}
+        if "linear" in live and not sensor_logger.WITH_GRAVITY & live.keys():
+            advice = sensor_logger.NO_GRAVITY
+    elif epoch:
+        with suppress(wire.WireError):
+            content = epoch.unpack()
+            at, names = epoch.start, {*content.channels, *["beats"] * bool(content.beats)}
+    families = {name.split("_")[0] for name in names}
+    context = {
+        "device": device,
+        "in_touch": is_new,
+        "date": at and calendar.local_date(at, user.profile.timezone),
+        "sensors": [word for family, word in SENSOR_WORDS.items() if family in families],
+        "advice": advice,
+    }
+    return render(request, "dashboard/pairing/arrivals.html", context)
