@@ -22,6 +22,8 @@ MERGED = 1.65  # times the usual interval; the pause after a premature beat is s
 ECHO_S, ECHO_JITTER_S, ECHO_SHARE = 0.38, 0.03, 0.8
 DETECTED = 0.97  # the confidence in a beat, and in a rate from a window full of them
 COVERED = (0.25, 0.6)  # shares of a window: the least that gives a rate, and enough to trust it
+# In an irregular rhythm, the few extra beats that show stand for more that do not.
+SOME_EXTRAS, UNMENDED = 0.015, 0.8
 FAULTY = (0.25, 0.5)  # shares of intervals; from there on the usual one may itself be wrong
 
 
@@ -40,6 +42,8 @@ def reported_beats(times: FloatArray) -> Beats:
     extras = np.diff(np.searchsorted(times, t), prepend=0) > 1
     faulty = rolling_mean(1.0 * (extras | missed), 2 * NEIGHBOURS)
     confidence = DETECTED * np.interp(faulty, FAULTY, (1, 0.5))
+    hides_faults = ~steady & (rolling_mean(1.0 * extras, 4 * NEIGHBOURS) > SOME_EXTRAS)
+    confidence[hides_faults] *= UNMENDED
     ones = np.ones(len(t))
     return Beats(t, np.where(missed, np.nan, interval_s), ones, ones, confidence)
 
