@@ -19,7 +19,7 @@ from analytics.optical.frontend import prepare_light
 from analytics.optical.hrv import measure_variability
 from analytics.optical.pulse import track_pulse
 from analytics.optical.readouts import reported_heart_rate, reported_spo2
-from analytics.optical.reported_beats import rate_of_beats, reported_beats
+from analytics.optical.reported_beats import doubted_if_computed, rate_of_beats, reported_beats
 from analytics.optical.spo2 import measure_spo2
 from analytics.optical.stillness import movement_level
 from analytics.recording import Recording
@@ -104,15 +104,15 @@ def _as_reported(result: Result, recording: Recording, accel: Acceleration | Non
         return result
     beats, moving = reported_beats(recording.beats), movement_level(accel)
     variability = measure_variability(beats, moving, duration_s)
-    return replace(
-        result,
-        heart_rate=_or_else(rate_of_beats(beats, duration_s), result.heart_rate),
-        beats=beats.series(),
-        hrv=variability.rmssd,
-        sdnn=variability.sdnn,
-        pnn50=variability.pnn50,
-        breathing_rate=measure_breathing(None, np.empty(0, np.intp), beats, moving, duration_s),
-    )
+    of_variation = {
+        "hrv": variability.rmssd,
+        "sdnn": variability.sdnn,
+        "pnn50": variability.pnn50,
+        "breathing_rate": measure_breathing(None, np.empty(0, np.intp), beats, moving, duration_s),
+    }
+    checked: dict[str, Any] = {k: doubted_if_computed(v, beats) for k, v in of_variation.items()}
+    heart_rate = _or_else(rate_of_beats(beats, duration_s), result.heart_rate)
+    return replace(result, heart_rate=heart_rate, beats=beats.series(), **checked)
 
 
 def _both(own: Series, reported: Series) -> Series:

@@ -5,6 +5,8 @@ beat. Either shows against a steady rhythm. In fibrillation neither can be told 
 irregularity, so there only what no heart can do is mended.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from analytics import grid
@@ -24,6 +26,7 @@ DETECTED = 0.97  # the confidence in a beat, and in a rate from a window full of
 COVERED = (0.25, 0.6)  # shares of a window: the least that gives a rate, and enough to trust it
 # In an irregular rhythm, the few extra beats that show stand for more that do not.
 SOME_EXTRAS, UNMENDED = 0.015, 0.8
+ROUNDING_S, ALL_WHOLE, MOSTLY_SAME = 0.0015, 0.95, 0.7
 FAULTY = (0.25, 0.5)  # shares of intervals; from there on the usual one may itself be wrong
 
 
@@ -72,6 +75,19 @@ def _echoes(t: FloatArray) -> BoolArray:
     early = (before_s < ECHO_S) & (before_s < ECHO_SHARE * np.roll(before_s, -1))
     fixed = early & (np.abs(before_s - np.roll(before_s, 2)) < ECHO_JITTER_S)
     return np.asarray(early & (rolling_mean(1.0 * fixed, NEIGHBOURS) > 0.3))
+
+
+def doubted_if_computed(series: Series, beats: Beats) -> Series:
+    """Some bands send their smoothed rate as intervals, which then show no heart's variation."""
+    known = np.isfinite(beats.interval_s)
+    if not known.any():
+        return series
+    interval_s = beats.interval_s[known]
+    of_whole_rate = np.abs(interval_s - 60 / np.rint(60 / interval_s)) < ROUNDING_S
+    repeated = np.abs(np.diff(interval_s, prepend=0)) < ROUNDING_S
+    whole, same = (rolling_mean(1.0 * each, 3 * NEIGHBOURS) for each in (of_whole_rate, repeated))
+    computed = np.interp(series.t, beats.t[known], (whole > ALL_WHOLE) | (same > MOSTLY_SAME)) > 0.5
+    return replace(series, confidence=np.where(computed, 0.2, 1) * series.confidence)
 
 
 def rate_of_beats(beats: Beats, duration_s: float) -> Series:

@@ -8,7 +8,7 @@ from trackers import wire
 from trackers.wire.streams import readings
 from trackers.wire.streams.bluetooth import Decoder
 from trackers.wire.streams.epochs import CONTEXT_S, new_epochs
-from trackers.wire.streams.preview import SPAN_S, Preview, preview
+from trackers.wire.streams.preview import OFF_SKIN, SPAN_S, Preview, preview
 
 HELD_BACK_S = 4  # for the other stream's next frame
 WINDOW_S = 600
@@ -31,7 +31,7 @@ class Recorder:
             self.unreadable += 1
 
     def preview(self) -> Preview:
-        return preview(self._joined())
+        return OFF_SKIN if self._decoder.off_skin else preview(self._joined())
 
     def cut(self, *, to_the_end: bool = False) -> list[wire.Epoch]:
         """Return what no earlier epoch holds, and forget all but the last seconds."""

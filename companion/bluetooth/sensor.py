@@ -61,17 +61,16 @@ class Link:
         self.client, self.started, self.refusal = client, list[int](), ""
         self.ended = asyncio.Event()  # the sensor has gone, or has stopped a stream by itself
         self._on_data, self._answers = on_data, asyncio.Queue[polar.Answer]()
+        self._light_runs = False
 
     async def start(self) -> None:
         """Take raw light if there is any, and else beats; and acceleration with either."""
         if self._has(polar.CONTROL):
-            offered = polar.kinds_on_offer(bytes(await self.client.read_gatt_char(polar.CONTROL)))
-            for characteristic in (polar.CONTROL, polar.DATA):
-                await self._subscribe(characteristic)
-            for kind in (polar.PPG, polar.ACCEL):
-                if kind in offered:
-                    await self._start(kind)
-        if polar.PPG in self.started:
+            try:
+                await self._start_polar()
+            except LINK_ERRORS as error:  # as when it wants pairing; its heart rate may not
+                self.refusal = f"Its raw streams do not start: {str(error) or 'no answer'}."
+        if self._light_runs:
             return
         if not self._has(heart_rate.MEASUREMENT):
             raise SensorError(self.refusal or "It offers neither a heart rate nor Polar's streams.")
@@ -103,6 +102,14 @@ class Link:
             with suppress(wire.WireError):
                 self._answers.put_nowait(polar.parse_answer(bytes(data)))
 
+    async def _start_polar(self) -> None:
+        offered = polar.kinds_on_offer(bytes(await self.client.read_gatt_char(polar.CONTROL)))
+        for characteristic in (polar.CONTROL, polar.DATA):
+            await self._subscribe(characteristic)
+        for kind in (polar.PPG, polar.ACCEL):
+            if kind in offered:
+                await self._start(kind)
+
     async def _start(self, kind: int) -> None:
         answer = await self._ask(bytes([polar.GET_SETTINGS, kind]))
         if not answer.status:
@@ -112,6 +119,7 @@ class Link:
                 await self._ask(bytes([polar.STOP, kind]))  # only a start tells its factor
                 answer = await self._ask(request)
             if not answer.status:
+                self._light_runs |= kind == polar.PPG
                 return
             self.started.remove(kind)
         cause = polar.REFUSALS.get(answer.status, f"it answers with status {answer.status}")

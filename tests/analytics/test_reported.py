@@ -44,6 +44,15 @@ def test_a_strap_that_counts_each_t_wave_does_not_double_the_rate():
     assert not (trusted(rate) > 80).any()
 
 
+@pytest.mark.parametrize("held", [1, 12])
+def test_intervals_that_a_band_worked_out_from_its_rate_give_no_trusted_variability(held):
+    bpm = np.repeat(np.rint(66 + 3 * np.sin(np.arange(600 // held))), held)
+    result = analyze(Recording({}, beats=np.cumsum(np.rint(1024 * 60 / bpm)) / 1024))
+    assert result.heart_rate.trusted.all()
+    assert not result.hrv.trusted.any()
+    assert not result.breathing_rate.trusted.any()
+
+
 def test_a_sudden_fast_rhythm_is_not_mended_away():
     calm = heart(120)
     t = np.concatenate([calm, heart(120, 150, 2, calm[-1])[1:]])

@@ -22,6 +22,7 @@ def beats_in(path, **typed):
     [
         (table("RR", RR_MS), "data.csv"),
         (table("beat;RR-Interval (s)", N, RR_MS / 1000, separator=";").replace(".", ","), "a.csv"),
+        (table("RR", [f"{each} ms" for each in RR_MS]), "data.csv"),
         (table("HR,IBI (ms)", 60_000 // RR_MS, RR_MS), "data.csv"),
         (table("", RR_MS).lstrip(), "2026-03-08 09-30-00.txt"),
         (table("", RR_MS / 1000).lstrip(), "morning_rr.txt"),

@@ -3,6 +3,7 @@
 import base64
 import json
 import random
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from tests.service.harness import DATE, NOON, simulated
 from trackers.devices import assembly
 from trackers.devices.models import Block, Device, Epoch, Post, Stream
 from trackers.sync import gathering
+from trackers.transfers.models import Export
 from workers import tasks
 
 PUSH = "/api/v1/push/sensor-logger"
@@ -130,6 +132,45 @@ def test_position_heart_rate_and_battery_are_kept_and_unknown_sensors_skipped(al
     latitude = Epoch.objects.get().unpack().channels["latitude"].values
     assert latitude[np.isfinite(latitude)] == pytest.approx([52.5200066] * 11, abs=1e-7)
     assert (alice.value("heart_rate"), Device.objects.get().battery) == (64, 0.5)
+
+
+def test_a_watch_that_is_out_of_reach_is_waited_for_while_its_phone_lies_still(alice):
+    wrist, desk = messages("watch"), messages("ios", (Bout("off_wrist", 180),))
+    push_all(alice.watch, [*wrist[:5], *desk])
+    settle(alice)
+    push_all(alice.watch, wrist[5:])
+    settle(alice)
+    truth = simulated(*WALK, tracker=MOTION_ONLY).truth
+    assert alice.value("steps") == pytest.approx(len(truth.steps), rel=0.05)
+
+
+def test_slow_sensors_are_kept_and_a_stale_fix_costs_nothing_else(alice):
+    def every(step_s, name, values):
+        times = np.arange(0.13, 300, step_s) + NOON
+        return [{"name": name, "time": int(t * 1e9), "values": values} for t in times]
+
+    slow = every(2, "barometer", {"pressure": 1000}) + every(15, "heart rate", {"bpm": 60})
+    first, *others = live_sources.as_messages(slow, "a")
+    fix = {"latitude": 52.5, "longitude": 13.4}
+    first["payload"].append({"name": "location", "time": int(NOON - 7200) * 10**9, "values": fix})
+    push_all(alice.watch, [first, *others])
+    settle(alice)
+    seconds = {
+        n: np.isfinite(c.samples).sum() / c.hz for n, c in stored(alice.watch).channels.items()
+    }
+    assert seconds == {"pressure": 298, "heart_rate": 285}
+
+
+def test_an_archive_waits_for_earlier_posts_but_not_for_the_recording_to_end(alice, clock, workers):
+    for number, message in enumerate(messages()[:60]):
+        clock.set(NOON + number + 1)
+        push(alice.watch, message)
+        if number == 10:
+            alice.api.post("/api/v1/exports")
+        tasks.sweep()
+        workers.work()
+    with ZipFile(Export.objects.get().path) as archive:
+        assert any(name.startswith("raw/") for name in archive.namelist())
 
 
 def one(name="gravity", time=int(NOON) * 10**9, **values):

@@ -122,6 +122,19 @@ def test_a_sensor_that_refuses_its_streams_says_why_and_gives_its_rate_meanwhile
     asyncio.run(run())
 
 
+def test_a_polar_whose_control_point_is_silent_still_gives_its_beats(sync, monkeypatch):
+    monkeypatch.setattr("companion.bluetooth.sensor.ANSWER_S", 0.3)
+    monkeypatch.setattr(VirtualSensor, "_asked", lambda *_: None)
+
+    async def run():
+        async with bridged(H10, sync) as (sensor, status):
+            assert "do not start" in status.link
+            await sensor.report(60, [1.0, 1.0])
+
+    asyncio.run(run())
+    assert sum(len(each.beats) for each in queued(sync)) == 3
+
+
 def test_the_command_never_guesses_among_several_sensors():
     async def run():
         air = Air()

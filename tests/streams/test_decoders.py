@@ -133,7 +133,9 @@ def test_a_straps_beats_keep_their_intervals_and_their_place_despite_losses(bpm)
 
 
 def test_a_strap_off_the_skin_gives_nothing():
-    assert Decoder().decode(START, heart_rate.MEASUREMENT, bytes.fromhex("143d0004")) == {}
+    decoder = Decoder()
+    assert decoder.decode(START, heart_rate.MEASUREMENT, bytes.fromhex("143d0004")) == {}
+    assert decoder.off_skin
 
 
 def test_the_real_pushes(exports):

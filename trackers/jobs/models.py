@@ -115,11 +115,11 @@ def job_kinds() -> list[type[Job]]:
     return [model for model in apps.get_models() if issubclass(model, Job)]
 
 
-def count_pending(user: User) -> int:
+def count_pending(user: User, but: type[Job] | None = None) -> int:
     """Count the dirty jobs that a person's figures do not reflect yet."""
     # In order: a job that finishes between two queries has made the next stage dirty by then.
     stages = sorted(
         (job for job in job_kinds() if job.STAGE is not None), key=lambda job: job.STAGE or 0
     )
     unfinished = Q(user=user, dirty=True)
-    return sum(job._default_manager.filter(unfinished).count() for job in stages)
+    return sum(job._default_manager.filter(unfinished).count() for job in stages if job is not but)

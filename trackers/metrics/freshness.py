@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from accounts import ownership
 from accounts.models import User
-from trackers.devices.models import Block, Device, Stream
+from trackers.devices.models import Block, Device, Post, Stream
 from trackers.jobs import counters, queues, scheduling
 from trackers.jobs.models import Job, count_pending, flushable
 from trackers.metrics import days
@@ -60,6 +60,16 @@ def pending(user: User) -> int:
     """Count the jobs that a person's figures do not reflect yet, and start those that wait."""
     flush(user)
     return count_pending(user)
+
+
+def pending_of(user: User, received_by: float) -> int:
+    """Do the same, but not for a stream's later posts, which may go on without end."""
+    if Post.objects.filter(
+        stream__user=user, gathered=False, received_at__lte=received_by
+    ).exists():
+        return pending(user)
+    flush_figures(user)
+    return count_pending(user, but=Stream)
 
 
 def catch_up(user: User, *, with_days: bool = True) -> None:

@@ -19,7 +19,7 @@ from trackers.jobs import running, scheduling
 from trackers.metrics import freshness
 from trackers.sync import intake
 from trackers.sync.posts import GATHER_AFTER
-from trackers.wire.streams import readings
+from trackers.wire.streams import readings, sensor_logger
 from trackers.wire.streams.epochs import CONTEXT_S, new_epochs
 
 # The newest seconds wait for posts that are late, as a watch's are by up to 5 s. Epochs then follow
@@ -74,7 +74,7 @@ def _epochs(stream: Stream, start: int, end: int) -> Iterator[wire.Epoch]:
     found = readings.joined(readings.unpack(bytes(d)) for d in near.values_list("data", flat=True))
     stored = assembly.counted(stream.device, start - CONTEXT_S, end + CONTEXT_S)
     known = [replace(row.unpack(), start=row.start) for row in stored if row.data]
-    return new_epochs(found, start, end, known)
+    return new_epochs(sensor_logger.of_the_wearer(found, stream.state), start, end, known)
 
 
 def _store(stream: Stream, gathered: Gathered) -> None:

@@ -58,7 +58,7 @@ def process_export(export_id: int) -> None:
 def _build_when_settled(export: Export) -> str:
     """Return what the person should know of the archive."""
     notes = []
-    if freshness.pending(export.user):
+    if freshness.pending_of(export.user, export.created_at.timestamp()):
         if timezone.now() - export.created_at < LONGEST_WAIT:
             raise NotReadyError
         notes.append("Some of its figures were still being computed.")

@@ -12,7 +12,7 @@ from companion.readers.channels import looks, names
 from companion.readers.channels.column import INTERVALS, Column
 from companion.readers.options import Options
 from companion.readers.tables.layout import Layout
-from companion.readers.tables.numbers import NumberParser, is_number, sampled_numbers
+from companion.readers.tables.numbers import NumberParser, sampled_numbers
 from trackers import wire
 
 if TYPE_CHECKING:
@@ -60,10 +60,10 @@ def _is_a_list(layout: Layout, stem: str) -> bool:
 
 def _holds_intervals(layout: Layout, index: int) -> bool:
     """RR is also the rate of breathing, so the values must be a heartbeat's seconds or ms."""
-    cells = layout.cells(index)[:200]
-    if not cells or np.mean([is_number(cell) for cell in cells]) < 0.9:
+    cells = [re.sub(r"\s*m?s$", "", cell).replace(",", ".") for cell in layout.cells(index)[:200]]
+    values = np.array([float(cell) for cell in cells if re.fullmatch(r"\d{1,9}(\.\d*)?", cell)])
+    if len(values) <= 0.9 * len(cells):
         return False
-    values = sampled_numbers(layout, index)
     usual = float(np.median(values[values > 0])) if (values > 0).any() else 0.0
     return any(USUAL_S[0] < usual * unit < USUAL_S[1] for unit in (1, 1e-3))
 

@@ -102,7 +102,8 @@ def arrivals(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
     advice = epoch.reason if epoch and not live else ""
     if live:
         at = readings.extent(live)[1]
-        names = {each for name in live for each in readings.SENSORS[name].channels or [name]}
+        whole = live.keys() - ({"gravity"} if "linear" not in live else set())
+        names = {each for name in whole for each in readings.SENSORS[name].channels or [name]}
         if "linear" in live and not sensor_logger.WITH_GRAVITY & live.keys():
             advice = sensor_logger.NO_GRAVITY
     elif epoch:

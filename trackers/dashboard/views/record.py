@@ -19,7 +19,7 @@ from trackers.sync import posts
 from trackers.sync.body import read_document
 from trackers.wire.streams import browser
 from trackers.wire.streams.message import Message
-from trackers.wire.streams.preview import SPAN_S, preview
+from trackers.wire.streams.preview import OFF_SKIN, SPAN_S, preview
 
 
 @page
@@ -45,11 +45,13 @@ def post(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
     try:
         document = read_document(request)
         session, number = browser.identify(document)
-        posts.receive(device=device, session=session, read=read, received_at=now)
+        message = posts.receive(device=device, session=session, read=read, received_at=now)
     except wire.WireError as error:
         return problem(400, str(error))
     except QuotaExceededError as error:
         return problem(507, " ".join(error.messages))
     if "preview" not in request.GET:
         return JsonResponse({})
+    if message and message.state["off_skin"]:
+        return JsonResponse(asdict(OFF_SKIN))
     return JsonResponse(asdict(preview(posts.latest(device, SPAN_S, session))))

@@ -44,6 +44,7 @@ class Decoder:
 
     beats: BeatClock = field(default_factory=lambda: BeatClock(BEAT_AGE_S))
     last_report: str = ""
+    off_skin: bool = False  # by a strap's last report
     streams: dict[str, _Stream] = field(default_factory=dict)
     offset_s: float | None = None  # the host's clock less the sensor's
     lag_s: float = 0.0  # of the last frame's arrival, behind its time
@@ -74,7 +75,8 @@ class Decoder:
     def _report(self, arrival: float, data: bytes) -> Readings:
         report = heart_rate.parse_measurement(data)
         is_same, self.last_report = data.hex() == self.last_report, data.hex()
-        if report.contact is False or (is_same and self._is_too_soon(arrival, report)):
+        self.off_skin = report.contact is False
+        if self.off_skin or (is_same and self._is_too_soon(arrival, report)):
             return {}
         readings = {}
         if PLAUSIBLE_BPM[0] <= report.bpm <= PLAUSIBLE_BPM[1]:

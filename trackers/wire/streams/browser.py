@@ -13,7 +13,7 @@ from analytics.arrays import FloatArray
 from trackers.wire import fields
 from trackers.wire.errors import WireError
 from trackers.wire.streams.bluetooth import CHARACTERISTICS, Decoder
-from trackers.wire.streams.message import Message, check_times, identity
+from trackers.wire.streams.message import Message, identity, in_time
 from trackers.wire.streams.readings import G, Readings, joined
 
 MOST_FRAMES, MOST_ROWS = 2000, 30_000
@@ -37,8 +37,7 @@ def parse(document: object, state: dict[str, Any], now: float) -> Message:
     parts.append({"gyro": _whole(motion[:, [0, 4, 5, 6]], 4)})
     fixes = _whole(_rows(body, "positions", 5), 3)  # latitude, longitude, altitude, accuracy
     parts.append({"position": fixes[(np.abs(fixes[:, 1:3]) <= (90, 180)).all(axis=1)]})
-    readings, battery = joined(parts), body.get("battery")
-    check_times(readings, now, "body")
+    readings, battery = in_time(joined(parts), now, "body"), body.get("battery")
     battery = None if battery is None else fields.number(battery, "battery", 0, 1)
     return Message(*identify(body), readings, battery, decoder.state())
 

@@ -15,7 +15,7 @@ from trackers.wire.beats import are_new_beats
 from trackers.wire.streams.readings import SENSORS, Readings, Sensor, between
 from trackers.wire.types import Epoch, Samples
 
-CONTEXT_S = 15  # readings this far outside a time have a bearing on its samples
+CONTEXT_S = 32  # readings this far outside a time have a bearing on its samples
 LONGEST_EPOCH_S = 90
 # A phone's rate wavers, so it is rounded up to one of these. With fewer than four samples in a
 # second, epochs that share a second would be taken to follow one another.
@@ -24,7 +24,8 @@ FASTEST_HZ = 500
 WAVERING = 0.97
 # A longer pause between readings is a gap. A busy phone misses several in a row.
 CLOCKED_STEPS, BUSY_STEPS, BUSY_S, SLOW_STEPS = 2.5, 6.5, (0.25, 0.7), 1.6
-SLOWEST_STEP_S = 1.1  # a barometer's; readings that are further apart have late ones between them
+# Slower readings have late ones between them, unless several come at an even pace.
+SLOWEST_STEP_S, EVEN_STEPS, EVEN = 1.1, 4, 1.3
 COARSER_STEPS = {"altitude": 0.01, "location_error": 0.01}
 
 
@@ -98,7 +99,10 @@ def _longest_pause_s(sensor: Sensor, rows: FloatArray) -> float:
     if sensor.clocked:
         return CLOCKED_STEPS * step_s
     busy_s = float(np.clip(BUSY_STEPS * step_s, *BUSY_S))
-    return max(sensor.longest_pause_s, busy_s, SLOW_STEPS * min(step_s, SLOWEST_STEP_S))
+    steps = np.diff(rows[:, 0])
+    if len(steps) < EVEN_STEPS or np.quantile(steps, 0.75) > EVEN * steps.min():
+        step_s = min(step_s, SLOWEST_STEP_S)
+    return min(max(sensor.longest_pause_s, busy_s, SLOW_STEPS * step_s), CONTEXT_S)
 
 
 def _on_a_grid(name: str, rows: FloatArray, start: int, end: int) -> dict[str, Samples]:

@@ -3,13 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from trackers.wire import fields, limits
 from trackers.wire.errors import WireError
-from trackers.wire.streams.readings import Readings, extent
+from trackers.wire.streams.readings import Readings, between
 
 EARLIEST = 1.2e9  # 2008; a phone's clock is never behind that
 AHEAD_S = 86400.0
-LONGEST_S = limits.EPOCH_SECONDS
+REACH_S = limits.EPOCH_SECONDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +32,13 @@ def identity(document: dict[Any, Any], session: str, number: str) -> tuple[str, 
     )
 
 
-def check_times(readings: Readings, now: float, field: str) -> None:
+def in_time(readings: Readings, now: float, field: str) -> Readings:
+    """Drop what lies far from the rest, such as the cached position with which a phone begins."""
     if not readings:
-        return
-    first, last = extent(readings)
-    if first < EARLIEST or last > now + AHEAD_S:
+        return readings
+    middle = float(np.median(np.concatenate([rows[:, 0] for rows in readings.values()])))
+    if not EARLIEST < middle < now + AHEAD_S:
         raise WireError(field, "has times that cannot be right. Check the phone's date and time.")
-    if last - first > LONGEST_S:
-        raise WireError(field, f"spans over {LONGEST_S / 60:.0f} minutes. Send shorter batches.")
+    if near := between(readings, middle - REACH_S, middle + REACH_S):
+        return near
+    raise WireError(field, "has readings that lie hours apart. Send shorter batches.")

@@ -36,6 +36,9 @@ class Preview:
     wave: list[float | None] = field(default_factory=list)
 
 
+OFF_SKIN = Preview(quality="No contact with the skin")
+
+
 def preview(readings: Readings) -> Preview:
     """`readings` are joined."""
     if not readings:

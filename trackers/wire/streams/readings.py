@@ -27,7 +27,7 @@ _ACCEL, _GYRO = Sensor(ACCEL, 2.0**-13), Sensor(GYRO, 2.0**-6)
 _PRESSURE = Sensor(("pressure",), 2.0**-4)
 SENSORS = {
     "beats": Sensor(()),
-    "heart_rate": Sensor(("heart_rate",), longest_pause_s=12.0),
+    "heart_rate": Sensor(("heart_rate",), longest_pause_s=32.0),
     "position": Sensor(("latitude", "longitude", "altitude", "location_error"), 1e-7),
     # A phone's. `linear` lacks gravity.
     "accel": _ACCEL,

@@ -17,7 +17,7 @@ import numpy as np
 from analytics.arrays import FloatArray
 from trackers.wire import fields
 from trackers.wire.errors import WireError
-from trackers.wire.streams.message import Message, check_times, identity
+from trackers.wire.streams.message import Message, identity, in_time
 from trackers.wire.streams.readings import G, Readings, extent, joined
 
 XYZ = ("x", "y", "z")
@@ -39,6 +39,7 @@ KINDS: dict[str, tuple[str, tuple[str, ...]]] = {
     "battery": ("battery", ("batteryLevel",)),
 }
 WITH_GRAVITY = {"accel", "gravity", "uncalibrated", "watch_accel"}
+OF_A_PHONE = {"accel", "linear", "gravity", "uncalibrated", "gyro", "pressure"}
 LARGEST = 1e6
 LONGEST_IN_G = 4.0  # an acceleration that is mostly larger than this is in m/s²
 PATIENCE_S = 20.0  # for gravity, which may come in messages of its own
@@ -65,20 +66,28 @@ def parse(document: object, now: float) -> Message | None:
     levels = found.pop("battery", np.empty((0, 2)))[:, 1]
     levels = levels[(levels >= 0) & (levels <= 1)]
     readings = joined(_in_our_units(sensor, each) for sensor, each in found.items() if len(each))
-    check_times(readings, now, "payload")
-    return Message(session, number, readings, float(levels[-1]) if len(levels) else None)
+    battery = float(levels[-1]) if len(levels) else None
+    return Message(session, number, in_time(readings, now, "payload"), battery)
 
 
 def with_advice(message: Message, state: dict[str, Any]) -> Message:
-    """Note whether the recording has had gravity, and say so if it has long lacked it."""
-    if WITH_GRAVITY & message.readings.keys():
-        return replace(message, state={"has_gravity": True})
-    if "linear" not in message.readings or state.get("has_gravity"):
+    """Note what the recording has had so far, and say so if it has long lacked gravity."""
+    sensors = message.readings.keys()
+    has = {"has_gravity": WITH_GRAVITY & sensors, "has_watch": "watch_accel" in sensors}
+    state = state | {name: True for name, is_so in has.items() if is_so}
+    if "linear" not in sensors or state.get("has_gravity"):
         return replace(message, state=state)
     first, last = extent(message.readings)
-    since = state.get("lacks_gravity_since", first)
-    advice = NO_GRAVITY if last - since > PATIENCE_S else ""
-    return replace(message, state={"lacks_gravity_since": since}, advice=advice)
+    state = {"lacks_gravity_since": first} | state
+    advice = NO_GRAVITY if last - state["lacks_gravity_since"] > PATIENCE_S else ""
+    return replace(message, state=state, advice=advice)
+
+
+def of_the_wearer(readings: Readings, state: dict[str, Any]) -> Readings:
+    """While a watch is silent, its phone may be lying on a desk, with the watch's data to come."""
+    if not state.get("has_watch"):
+        return readings
+    return {name: rows for name, rows in readings.items() if name not in OF_A_PHONE}
 
 
 @lru_cache(maxsize=64)
@@ -114,10 +123,9 @@ def _in_our_units(sensor: str, rows: FloatArray) -> Readings:
     if sensor == "position":
         on_earth = (np.abs(values[:, :2]) <= (90, 180)).all(axis=1) & values[:, :2].any(axis=1)
         return {sensor: rows[on_earth & ~(values[:, 3] < 0)]}
-    if sensor.endswith("pressure"):  # in hPa, or from a watch in kPa
-        return {
-            sensor: np.hstack([t, values * np.where(values < 200, 1000, 100)])[values[:, 0] > 0]
-        }
+    if sensor.endswith("pressure"):  # in hPa, or only from a watch in kPa
+        name, pascals = ("watch_pressure", 1000) if np.median(values) < 200 else (sensor, 100)
+        return {name: np.hstack([t, values * pascals])[values[:, 0] > 0]}
     factors = {"linear": 1 / G, "accel": 1 / G, "gyro": 180 / math.pi, "heart_rate": 1.0}
     return {sensor: np.hstack([t, values * (factors.get(sensor) or 1 / _one_g(values))])}
 

@@ -54,7 +54,7 @@ export class Sensor {
         await within(CONNECT_MS, this.#connect());
         if (!this.#stopping) this.onState(`Recording ${name}`);
         this.#heardAt = Date.now();
-        while (!this.#stopping && this.device.gatt.connected && Date.now() - this.#heardAt < SILENT_MS) await sleep(250);
+        while (!this.#stopping && this.#isSending()) await sleep(250);
         if (!this.#stopping) this.onState(`Lost ${name}. Trying again`);
       } catch (error) {
         if (!this.#stopping) this.onState(`Cannot use ${name}: ${error.message} Trying again`);
@@ -62,6 +62,10 @@ export class Sensor {
       await this.#disconnect();
       if (!this.#stopping) await sleep(PAUSE_MS);
     }
+  }
+
+  #isSending() {
+    return this.device.gatt.connected && !this.#listening.signal.aborted && Date.now() - this.#heardAt < SILENT_MS;
   }
 
   stop() {
@@ -82,13 +86,7 @@ export class Sensor {
     const server = await this.device.gatt.connect();
     const optional = (name) => server.getPrimaryService(name).catch(() => null);
     const pmd = await optional(PMD);
-    if (pmd) {
-      this.#control = await pmd.getCharacteristic(CONTROL);
-      const features = bytesOf(await this.#control.readValue());
-      await this.#subscribe(this.#control, "control");
-      await this.#subscribe(await pmd.getCharacteristic(DATA), "data");
-      for (const kind of [PPG, ACCEL]) if ((features[1] >> kind) & 1) await this.#start(kind);
-    }
+    if (pmd) await this.#startPolar(pmd).catch(() => {}); // as when it wants pairing; its heart rate may not
     if (!this.started.includes(PPG)) {
       const service = await optional("heart_rate");
       if (!service) throw new Error("It offers no heart rate. Is it on its charger?");
@@ -98,10 +96,19 @@ export class Sensor {
     if (level?.byteLength) this.battery = Math.min(level.getUint8(0), 100) / 100;
   }
 
+  async #startPolar(service) {
+    this.#control = await service.getCharacteristic(CONTROL);
+    const features = bytesOf(await this.#control.readValue());
+    await this.#subscribe(this.#control, "control");
+    await this.#subscribe(await service.getCharacteristic(DATA), "data");
+    for (const kind of [PPG, ACCEL]) if ((features[1] >> kind) & 1) await this.#start(kind);
+  }
+
   async #subscribe(characteristic, name) {
     const take = ({ target }) => {
       const bytes = bytesOf(target.value).slice();
-      this.#heardAt = name === "control" && bytes[0] === STOPPED ? 0 : Date.now();
+      this.#heardAt = Date.now();
+      if (name === "control" && bytes[0] === STOPPED) this.#listening.abort();
       if (bytes.length) this.onFrame(name, bytes);
       if (name === "control" && bytes[0] === ANSWER) this.#answered(bytes);
     };
