@@ -32,6 +32,15 @@ class Status:
     notices: list[str] = field(default_factory=list)  # for the caller to show once, and remove
 
 
+async def _wait(event: asyncio.Event, most_s: float) -> None:
+    """On Python 3.11 `asyncio.wait_for`, which libraries use, can swallow a cancellation."""
+    if (task := asyncio.current_task()) and task.cancelling():
+        raise asyncio.CancelledError
+    with suppress(TimeoutError):
+        async with asyncio.timeout(most_s):
+            await event.wait()
+
+
 class Bridge:
     def __init__(
         self,
@@ -67,7 +76,7 @@ class Bridge:
                 self._tell(f"{error} Trying again")
             except LINK_ERRORS as error:
                 self._tell(f"Cannot connect ({str(error) or 'no answer'}); trying again")
-            await asyncio.sleep(pause_s)
+            await _wait(asyncio.Event(), pause_s)
             pause_s, sensor = min(2 * pause_s, LONGEST_PAUSE_S), []
 
     async def _find_again(self) -> list[Found]:
@@ -102,8 +111,7 @@ class Bridge:
                 self._queue(recorder)
             self.status.unreadable = recorder.unreadable
             self._tell(f"Connected. {link.refusal}" if link.refusal else "Connected", recorder)
-            with suppress(TimeoutError):
-                await asyncio.wait_for(link.ended.wait(), TICK_S)
+            await _wait(link.ended, TICK_S)
 
     def _queue(self, recorder: Recorder, *, to_the_end: bool = False) -> None:
         if self.sync.add(recorder.cut(to_the_end=to_the_end)):
@@ -116,8 +124,7 @@ class Bridge:
 
     async def _keep_sending(self) -> None:
         while True:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._has_news.wait(), CUT_EVERY_S)
+            await _wait(self._has_news, CUT_EVERY_S)
             self._has_news.clear()
             await asyncio.to_thread(self.send)
 

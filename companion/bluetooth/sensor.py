@@ -152,4 +152,5 @@ async def streaming(radio: Radio, sensor: Found, on_data: OnData) -> AsyncIterat
     finally:
         await link.stop()
         with suppress(*LINK_ERRORS):
-            await asyncio.wait_for(client.disconnect(), ANSWER_S)
+            async with asyncio.timeout(ANSWER_S):
+                await client.disconnect()

@@ -21,6 +21,8 @@ from tests.service.harness import DATE, NOON
 from tests.streams.test_bridge import H10, SENSE, bridged, play
 from tests.streams.virtual_radio import Air, VirtualSensor, until
 
+pytestmark = pytest.mark.slow
+
 LOST, REPEATED = 0.01, 0.05
 
 
@@ -52,7 +54,6 @@ def without_gaps(recording):
     return Recording(whole)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("source", ["a real Verity Sense", "a treadmill"])
 def test_raw_light_through_the_bridge(server, corpus, exports, tmp_path, source):
     within = {"heart_rate": {"abs": 1.5}, "steps": {"rel": 0.05, "abs": 10}}
@@ -67,7 +68,6 @@ def test_raw_light_through_the_bridge(server, corpus, exports, tmp_path, source)
     assert_same_figures(person, recording, **within)
 
 
-@pytest.mark.slow
 def test_a_straps_beats_through_the_bridge(server, corpus, tmp_path):
     beats, person = beats_of(corpus.cases("nsrdb_beats")[0])[-4000:], server.add_person("demo-h10")
     beats -= beats[0]
@@ -83,7 +83,6 @@ def test_a_straps_beats_through_the_bridge(server, corpus, tmp_path):
     assert_same_figures(person, Recording({}, beats=beats), **within)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("platform", ["android", "ios", "watch"])
 def test_motion_through_sensor_loggers_push(server, corpus, exports, platform):
     recording = {

@@ -18,6 +18,8 @@ from tests.live.test_browser import sign_in
 from tests.service.harness import iso, simulated
 from trackers.wire.streams import heart_rate, polar
 
+pytestmark = pytest.mark.slow
+
 PATIENCE_MS = 30_000
 ADDRESS = "09:09:09:09:09:09"
 # Keeps the characteristics that the page subscribes to, so that the test can have them read.
@@ -160,7 +162,6 @@ def test_a_polar_sensor_is_started_shown_live_and_stopped(server, page, sensor):
     assert polar_sensor.requests[-2:] == ["0301", "0302"]
 
 
-@pytest.mark.slow
 def test_a_strap_is_connected_again_when_it_was_lost(server, page, sensor):
     strap, person = sensor(is_polar=False), pair(server, page, "demo-strap", "heart-rate strap")
     open_record_page(page)
@@ -177,7 +178,6 @@ def test_a_strap_is_connected_again_when_it_was_lost(server, page, sensor):
     assert finish(page, person, "heart_rate")[0] == pytest.approx(60, abs=0.5)
 
 
-@pytest.mark.slow
 def test_motion_and_position_outlast_a_lost_connection_and_a_reload(server, browser):
     position = {"latitude": 52.52, "longitude": 13.405, "accuracy": 5}
     allowed = ["geolocation", "accelerometer", "gyroscope", "screen-wake-lock"]

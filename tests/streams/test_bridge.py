@@ -1,7 +1,7 @@
 """The bridge against virtual sensors, with no server: what it asks for, and what it queues."""
 
 import asyncio
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 
 import click
 import httpx
@@ -51,8 +51,8 @@ async def bridged(name, sync, start=START, **changes):
         yield sensor, running.status
     finally:
         task.cancel()
-        with suppress(asyncio.CancelledError):
-            await task
+        await until(task.done)
+        assert task.cancelled(), task.exception()
 
 
 async def play(sensor, frames, start=START):

@@ -29,6 +29,8 @@ class DeviceTokenAuthentication(BearerAuthentication):
 class PushAuthentication(DeviceTokenAuthentication):
     """For apps that let one set a URL, but no header. The logs hide whatever looks like a token."""
 
+    scheme_name = "pushToken"
+
     def authenticate(self, request: Request) -> tuple[User, Any] | None:
         if token := request.query_params.get("token", "").strip():
             return self.authenticate_token(token)
