@@ -101,10 +101,10 @@ def run(size: str, seed: int, examples: int, phases: str) -> Counter[str]:
         outcomes = _spoilt_syncs(other, seed, 50 * examples)
         outcomes += _spoilt_requests(person, other, seed, 5 * examples)
         outcomes += _schemathesis(
-            deployment, other.device_token, *options, "--include-path-regex=/sync"
+            deployment, other.device_token, *options, "--include-path-regex=/sync|/push/"
         )
         outcomes += _schemathesis(
-            deployment, person.token, *options, "--exclude-path-regex=/sync|/webhooks"
+            deployment, person.token, *options, "--exclude-path-regex=/sync|/push/|/webhooks"
         )
         for each in (person, other):
             each.settle()
