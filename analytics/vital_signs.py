@@ -110,7 +110,7 @@ def _as_reported(result: Result, recording: Recording, accel: Acceleration | Non
         "pnn50": variability.pnn50,
         "breathing_rate": measure_breathing(None, np.empty(0, np.intp), beats, moving, duration_s),
     }
-    checked: dict[str, Any] = {k: doubted_if_computed(v, beats) for k, v in of_variation.items()}
+    checked: dict[str, Any] = doubted_if_computed(of_variation, beats)
     heart_rate = _or_else(rate_of_beats(beats, duration_s), result.heart_rate)
     return replace(result, heart_rate=heart_rate, beats=beats.series(), **checked)
 

@@ -77,17 +77,22 @@ def _echoes(t: FloatArray) -> BoolArray:
     return np.asarray(early & (rolling_mean(1.0 * fixed, NEIGHBOURS) > 0.3))
 
 
-def doubted_if_computed(series: Series, beats: Beats) -> Series:
+def doubted_if_computed(figures: dict[str, Series], beats: Beats) -> dict[str, Series]:
     """Some bands send their smoothed rate as intervals, which then show no heart's variation."""
     known = np.isfinite(beats.interval_s)
     if not known.any():
-        return series
+        return figures
     interval_s = beats.interval_s[known]
     of_whole_rate = np.abs(interval_s - 60 / np.rint(60 / interval_s)) < ROUNDING_S
     repeated = np.abs(np.diff(interval_s, prepend=0)) < ROUNDING_S
     whole, same = (rolling_mean(1.0 * each, 3 * NEIGHBOURS) for each in (of_whole_rate, repeated))
-    computed = np.interp(series.t, beats.t[known], (whole > ALL_WHOLE) | (same > MOSTLY_SAME)) > 0.5
-    return replace(series, confidence=np.where(computed, 0.2, 1) * series.confidence)
+    t, looks_computed = beats.t[known], (whole > ALL_WHOLE) | (same > MOSTLY_SAME)
+
+    def doubted(series: Series) -> Series:
+        computed = np.interp(series.t, t, looks_computed) > 0.5
+        return replace(series, confidence=np.where(computed, 0.2, 1) * series.confidence)
+
+    return {name: doubted(series) for name, series in figures.items()}
 
 
 def rate_of_beats(beats: Beats, duration_s: float) -> Series:

@@ -57,8 +57,8 @@ def find_beds(day: Evidence) -> list[Span]:
         )
 
     beds: list[Span] = []
-    for spells in _grouped(list(zip(*runs(quiet), strict=True)), left_bed):
-        groups = _grouped(spells, lambda between: bool((day.up | day.busy)[between].any()))
+    for spells in grouped(list(zip(*runs(quiet), strict=True)), left_bed):
+        groups = grouped(spells, lambda between: bool((day.up | day.busy)[between].any()))
         rests = _without_awake_ends(day, [(each[0][0], each[-1][1]) for each in groups])
         if _is_sleep(day, quiet, rests[0][0], rests[-1][1]):
             first, stop = _widened(day, holes, rests[0][0], rests[-1][1])
@@ -80,7 +80,7 @@ def _quiet(day: Evidence, holes: BoolArray) -> BoolArray:
     return paint(starts[long], stops[long], len(holes))
 
 
-def _grouped(spells: list[Spell], parted: Callable[[slice], bool]) -> list[list[Spell]]:
+def grouped(spells: list[Spell], parted: Callable[[slice], bool]) -> list[list[Spell]]:
     groups = [spells[:1]] if spells else []
     for (_, left), spell in pairwise(spells):
         if parted(slice(left, spell[0])):

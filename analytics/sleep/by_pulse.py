@@ -11,7 +11,7 @@ from scipy.ndimage import percentile_filter
 
 from analytics.arrays import BoolArray, FloatArray, runs
 from analytics.series import Span
-from analytics.sleep.bed import HOUR, MINUTE, NIGHT
+from analytics.sleep.bed import HOUR, MINUTE, NIGHT, grouped
 from analytics.sleep.epochs import around
 from analytics.sleep.evidence import Evidence
 
@@ -37,13 +37,11 @@ def find_beds_by_pulse(day: Evidence, monitored: BoolArray) -> list[Span]:
     wander = _percentile_around(distance, known, 50, WANDER_REACH)
     calm = (level < RAISED * floor) & (floor < FASTEST_FLOOR_BPM) & (wander < MOST_WANDER)
     calm &= np.isnan(day.counts) & ~day.up
-    starts, stops = runs(calm)
-    long = stops - starts >= MIN_SPELL
-    starts, stops = starts[long], stops[long]
-    if not len(starts):
-        return []
-    parted = starts[1:] - stops[:-1] > MAX_BREAK
-    spells = zip(starts[np.append(True, parted)], stops[np.append(parted, True)], strict=True)
+    long = [
+        (first, stop) for first, stop in zip(*runs(calm), strict=True) if stop - first >= MIN_SPELL
+    ]
+    groups = grouped(long, lambda between: between.stop - between.start > MAX_BREAK)
+    spells = [(each[0][0], each[-1][1]) for each in groups]
     return [
         Span(day.time(first), day.time(stop), "by_pulse")
         for first, stop in spells

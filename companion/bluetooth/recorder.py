@@ -17,11 +17,9 @@ WINDOW_S = 600
 class Recorder:
     def __init__(self, clock: Callable[[], float], placement: str | None = None) -> None:
         self.clock, self.placement, self.last_heard, self.unreadable = clock, placement, clock(), 0
-        self._decoder, self._parts, self._cut = (
-            Decoder(),
-            list[readings.Readings](),
-            list[wire.Epoch](),
-        )
+        self._decoder = Decoder()
+        self._parts: list[readings.Readings] = []
+        self._cut: list[wire.Epoch] = []
 
     def take(self, characteristic: str, data: bytes) -> None:
         self.last_heard = self.clock()

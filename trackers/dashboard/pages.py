@@ -107,9 +107,11 @@ def form_page(
     return render(request, "dashboard/form.html", {"form": form, **words})
 
 
-def secret_page(request: HttpRequest, **context: Any) -> HttpResponse:
+def secret_page(
+    request: HttpRequest, template: str = "dashboard/secret.html", **context: Any
+) -> HttpResponse:
     """Show something that can be read only this once."""
-    response = render(request, "dashboard/secret.html", context)
+    response = render(request, template, context)
     response["Cache-Control"] = "no-store"
     return response
 

@@ -8,7 +8,6 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import connections, models, transaction
-from django.db.models import Subquery, Sum
 
 from accounts import ownership
 from trackers import bulk
@@ -71,8 +70,7 @@ def _stream_and_usage(device: Device, session: str) -> tuple[Stream, int]:
 
 @prepared(device=models.UUIDField(), owner=models.BigIntegerField(), session=models.CharField())
 def _find(device: Any, owner: Any, session: Any) -> Query:
-    own = Device.objects.filter(user=owner).order_by().values("user")
-    used = Subquery(own.annotate(total=Sum("stored_bytes")).values("total"))
+    used = quota.used_in_query(owner)
     return Stream.objects.filter(device=device, session=session).values_list(*columns(Stream), used)
 
 

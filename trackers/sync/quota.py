@@ -1,9 +1,10 @@
 """How much raw data an account may keep."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from django.conf import settings
-from django.db.models import F, Sum
+from django.db.models import F, Subquery, Sum
 from django.template.defaultfilters import filesizeformat
 
 from accounts.models import User
@@ -20,6 +21,12 @@ def allowed(user: User) -> int | None:
 
 def used(user: User) -> int:
     return Device.objects.owned_by(user).aggregate(total=Sum("stored_bytes"))["total"] or 0
+
+
+def used_in_query(owner: Any) -> Subquery:
+    """Return the same as a column of another query."""
+    own = Device.objects.filter(user=owner).order_by().values("user")
+    return Subquery(own.annotate(total=Sum("stored_bytes")).values("total"))
 
 
 def check(user: User, more_bytes: int, taken: int | None = None) -> None:

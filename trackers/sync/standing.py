@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import models
-from django.db.models import Exists, Subquery, Sum
+from django.db.models import Exists
 from django.utils import timezone
 
 from trackers.devices import messages
 from trackers.devices.models import Device, Message
 from trackers.prepared import Query, prepared
 from trackers.sensing.models import FIT_LASTS, Alarm, FitTest, Policy
+from trackers.sync import quota
 
 CHANGING = ("clock_offset_s", "last_sync_at", "battery", "analysed_until", "calm_until")
 OF_POLICY = ("reported", "timezone", "learnt")
@@ -43,14 +44,13 @@ def read_standing(device: Device) -> Standing:
     lately=models.DateTimeField(),
 )
 def _standing(device: Any, owner: Any, now: Any, lately: Any) -> Query:
-    own = Device.objects.filter(user=owner).order_by().values("user")
     return (
         Device.objects.filter(pk=device)
         .order_by()
         .values_list(
             *CHANGING,
             *(f"policy__{name}" for name in OF_POLICY),
-            Subquery(own.annotate(total=Sum("stored_bytes")).values("total")),
+            quota.used_in_query(owner),
             Exists(Message.objects.filter(messages.due(now), device=device)),
             Exists(Alarm.objects.filter(device=device, enabled=True)),
             Exists(FitTest.objects.filter(device=device, outcome="", requested_at__gt=lately)),

@@ -22,9 +22,18 @@ PLAINLY_G = 0.9, 1.1  # so constant a mean overrules the name "linear", which ro
 UNVARYING_SHARE = 0.95  # movement alone never keeps its mean this close
 COMPARED_S = 60
 # Plausible values in each channel's unit: air from 5,500 m to the Dead Sea, skin, a pulse.
-PLAUSIBLE = {"pressure": (50e3, 110e3), "skin_temp": (5.0, 50.0), "heart_rate": (20.0, 250.0)}
-GUESSES = {"pressure": ("Pa", "hPa", "kPa"), "skin_temp": ("C", "F", "K"), "heart_rate": ("bpm",)}
-PLAUSIBLE["spo2"], GUESSES["spo2"] = (50.0, 100.0), ("percent", "fraction")
+PLAUSIBLE = {
+    "pressure": (50e3, 110e3),
+    "skin_temp": (5.0, 50.0),
+    "heart_rate": (20.0, 250.0),
+    "spo2": (50.0, 100.0),
+}
+GUESSES = {
+    "pressure": ("Pa", "hPa", "kPa"),
+    "skin_temp": ("C", "F", "K"),
+    "heart_rate": ("bpm",),
+    "spo2": ("percent", "fraction"),
+}
 STATED_AIR_PA = 25e3, 300e3  # with a stated unit: from above Everest to 20 m under water
 
 

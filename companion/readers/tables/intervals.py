@@ -37,12 +37,14 @@ def with_intervals(
     columns = list(found)
     if any(column and column.sensor == "ppg" and "pulse" not in column.tags for column in columns):
         return columns
+    is_alone = not layout.has_header and len(columns) == 1 and not options.hz
     for index, label in enumerate(layout.labels):
-        if columns[index] is None and _holds_intervals(layout, index):
-            is_alone = not layout.has_header and len(columns) == 1 and not options.hz
-            if _is_named(label) or (is_alone and _is_a_list(layout, stem)):
-                columns[index] = Column(label, INTERVALS)
-                break
+        may_be = columns[index] is None and (
+            _is_named(label) or (is_alone and _is_a_list(layout, stem))
+        )
+        if may_be and _holds_intervals(layout, index):
+            columns[index] = Column(label, INTERVALS)
+            break
     return columns
 
 

@@ -111,11 +111,8 @@ class Table:
         """Add the beats, from `start` if the rows have no times. Else return a track of rates."""
         if self._interval_group is None:
             return []
-        file, spool, (column,) = (
-            self.member.name,
-            self.reading.spool,
-            self._of(self._interval_group),
-        )
+        file, spool = self.member.name, self.reading.spool
+        (column,) = self._of(self._interval_group)
         if doubted := intervals.finish():
             self.reading.note(file, f"The device itself doubts {doubted:,} intervals: left out.")
         if start is None and intervals.are_sampled:

@@ -4,6 +4,7 @@ import base64
 import json
 from contextlib import suppress
 from ipaddress import ip_address
+from typing import Any
 from urllib.parse import urlsplit
 from uuid import UUID
 
@@ -63,7 +64,7 @@ def _steps_page(request: HttpRequest, kind: Kind, device: Device, token: str) ->
     url = pages.server_url(request)
     push_url = f"{url}{reverse('api:push-sensor-logger')}?token={token}"
     is_app = kind.steps in ("phone", "watch")
-    context = {
+    context: dict[str, Any] = {
         "device": device,
         "steps": f"dashboard/pairing/{kind.steps}.html",
         "url": url,
@@ -73,9 +74,7 @@ def _steps_page(request: HttpRequest, kind: Kind, device: Device, token: str) ->
         "unreachable": is_app and _is_this_machine(url),
         "since": device.last_sync_at.timestamp() if device.last_sync_at else 0,
     }
-    response = render(request, "dashboard/pairing/steps.html", context)
-    response["Cache-Control"] = "no-store"
-    return response
+    return pages.secret_page(request, "dashboard/pairing/steps.html", **context)
 
 
 def _qr(text: str) -> str:

@@ -10,6 +10,7 @@ from analytics.arrays import FloatArray
 from analytics.recording import ACCEL, Recording
 from analytics.result import QUALITY_CAUSES
 from analytics.series import TRUSTED
+from trackers.wire.beats import LONGEST_INTERVAL_S
 from trackers.wire.streams.epochs import new_epochs
 from trackers.wire.streams.readings import Readings, extent
 
@@ -88,7 +89,9 @@ def _wave(recording: Recording) -> tuple[str, FloatArray]:
         return "Pulse wave", total / np.maximum(count, 1) - wave  # blood absorbs the light
     if len(recording.beats) > 1:
         intervals_ms = 1000 * np.diff(recording.beats)
-        return "Time between beats", np.where(intervals_ms < 2400, intervals_ms, np.nan)
+        return "Time between beats", np.where(
+            intervals_ms < 1000 * LONGEST_INTERVAL_S, intervals_ms, np.nan
+        )
     if ACCEL[0] in channels:
         size = np.linalg.norm([channels[axis].samples for axis in ACCEL], axis=0)
         return "Movement", _last_seconds(size, channels[ACCEL[0]].hz)
