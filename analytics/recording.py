@@ -17,6 +17,7 @@ PLACEMENTS = (
 )  # fmt: skip
 ACCEL = ("accel_x", "accel_y", "accel_z")
 GYRO = ("gyro_x", "gyro_y", "gyro_z")
+POSITION = ("latitude", "longitude", "altitude", "location_error")
 COLOURS = ("green", "red", "ir", "blue")
 LONGEST_S = 10 * 366 * 86400  # a later beat is in Unix time
 
@@ -48,7 +49,7 @@ def path_code(name: str) -> int:
 
 def is_analysed(name: str) -> bool:
     """Say whether the analytics read a channel of this name; others are ignored."""
-    known = (*ACCEL, *GYRO, "pressure", "skin_temp", "heart_rate", "spo2")
+    known = (*ACCEL, *GYRO, *POSITION, "pressure", "skin_temp", "heart_rate", "spo2")
     return name in known or light_path(name) is not None
 
 

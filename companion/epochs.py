@@ -61,7 +61,7 @@ def _epochs(
                 probes=[replace(probe, t=probe.t - begin) for probe in own],
                 beats=(beats - 1000 * begin).astype(np.int64).tolist(),
             )
-            yield replace(epoch, id=f"{epoch.start:.0f}-{epoch.digest()[:12]}")
+            yield epoch.with_content_id()
 
 
 def _channels(

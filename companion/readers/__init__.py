@@ -7,6 +7,8 @@
    `tables`; `channels` identifies columns and units, and `timing` handles dates and rates.
 3. Formats add tracks of samples (`samples`), notes and metadata to one `reading.Reading`.
 4. `assembly` turns the `Reading` into a `source.Source`, which yields recordings and epochs.
+
+Files of finished figures, such as FIT or an export of Apple Health, go to `histories` instead.
 """
 
 from companion.errors import ReadError

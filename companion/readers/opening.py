@@ -14,6 +14,9 @@ from companion.readers.archives import Member, Members
 from companion.readers.assembly.assemble import assemble
 from companion.readers.formats.base import Format, InputFile
 from companion.readers.formats.registry import format_of
+from companion.readers.histories import registry as histories
+from companion.readers.histories.history import History
+from companion.readers.histories.source import open_history
 from companion.readers.options import Options
 from companion.readers.reading import ONE_AT_A_TIME, NoSignalError, Reading
 from companion.readers.samples.spool import Spool
@@ -48,18 +51,35 @@ def open_source(
     paths = [Path(each) for each in ([path] if isinstance(path, str | PathLike) else path)]
     options, name = options or Options(), name or _name_of(paths)
     with ExitStack() as kept, ExitStack() as archives:
-        spool = Spool(kept.enter_context(tempfile.TemporaryFile()))
+        scratch = kept.enter_context(tempfile.TemporaryFile())
         everything = Members(paths, name, archives, on_progress).files
-        reading = Reading(options, spool, _select_files(everything, options, name), everything)
-        formats = _read_all(reading, name)
-        if unmatched := [key for key in options.columns if key not in reading.mapped]:
-            raise ReadError(
-                f"--map names {unmatched[0]!r}, but {name} has no such column. Give a column's "
-                "name as the header has it, or its number."
-            )
-        source = assemble(reading, name, native=formats[0].native)
+        files = _select_files(everything, options, name)
+        found, source = histories.recognise(files), None
+        if _may_be_a_recording(files, found):
+            try:
+                source = _recording(Reading(options, Spool(scratch), files, everything), name)
+            except ReadError:
+                if not found:
+                    raise
+        source = source or open_history(History(options, Spool(scratch), files), found, name)
         source.resources = kept.pop_all()
         return source
+
+
+def _may_be_a_recording(files: list[Member], found: histories.Found) -> bool:
+    """A logger may save a route beside its samples, which are then what was meant."""
+    of_workouts = sum(map(len, found.values()))
+    return not any(each.is_export for each in found) and of_workouts <= len(files) - of_workouts
+
+
+def _recording(reading: Reading, name: str) -> Source:
+    formats = _read_all(reading, name)
+    if unmatched := [key for key in reading.options.columns if key not in reading.mapped]:
+        raise ReadError(
+            f"--map names {unmatched[0]!r}, but {name} has no such column. Give a column's "
+            "name as the header has it, or its number."
+        )
+    return assemble(reading, name, native=formats[0].native)
 
 
 def read_recording(path: str | PathLike[str], options: Options | None = None) -> Loaded:

@@ -10,6 +10,7 @@ import numpy as np
 
 from analytics import Channel, Probe, Recording, SensorSetting
 from analytics.arrays import FloatArray
+from analytics.reports import Reports
 from companion.epochs import cut
 from companion.errors import ReadError
 from companion.readers.samples.beats import BeatTrack, beats_between
@@ -151,6 +152,16 @@ class Source:
             if on_progress:
                 on_progress(done / len(offsets))
 
+    def reports(self) -> Reports:
+        """Return the figures that another device computed, in seconds from the start."""
+        return Reports()
+
+    def epochs(self, start: float, on_progress: OnProgress | None = None) -> Iterator[wire.Epoch]:
+        for offset, piece in self.pieces(on_progress):
+            for begin, minute in self._minutes(offset, piece):
+                whole = wire.limits.EPOCH_SECONDS  # a minute's last sample may outlast the minute
+                yield from cut(minute, start + begin, seconds=whole, timezone=self.timezone)
+
     def _recording(self, channels: dict[str, Channel], start_s: float, end_s: float) -> Recording:
         ordered = sorted(self.settings, key=lambda setting: setting.t)
         in_force = {each.channel: replace(each, t=0.0) for each in ordered if each.t <= start_s}
@@ -173,14 +184,12 @@ class Source:
 def epochs(
     source: Source, start: float | None, on_progress: OnProgress | None = None
 ) -> Iterator[wire.Epoch]:
-    """Yield a source's epochs in time order, given its start in Unix seconds.
+    """Yield a source's epochs in time order, given its start in Unix seconds. Those of
+    a history come with the newest day first.
 
     Ids follow from time and content, so a second import, or the rest of an interrupted one, finds
     the same epochs as duplicates.
     """
     if start is None:
         raise ReadError("The recording has no dates. Give its start, in Unix seconds.")
-    for offset, piece in source.pieces(on_progress):
-        for begin, minute in source._minutes(offset, piece):
-            whole = wire.limits.EPOCH_SECONDS  # a minute's last sample may outlast the minute
-            yield from cut(minute, start + begin, seconds=whole, timezone=source.timezone)
+    yield from source.epochs(start, on_progress)

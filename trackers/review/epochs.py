@@ -112,8 +112,8 @@ def _is_placed(row: Epoch) -> bool:
 def _shift(case: Case, start: float | None) -> float:
     if start is None:
         raise ValidationError("It needs the time at which it really began. Give that on its page.")
-    if start < clock.EARLIEST:
-        raise ValidationError(f"Give a time from {moment(clock.EARLIEST):%Y} on.")
+    if start < wire.limits.EARLIEST:
+        raise ValidationError(f"Give a time from {moment(wire.limits.EARLIEST):%Y} on.")
     shift, reached = start - case.start, float("-inf")
     for row in of(case).filter(quarantine=case.cause).defer("data").order_by("start"):
         if row.end + shift > row.received_at.timestamp() + CLOCK_TOLERANCE_S:

@@ -1,12 +1,9 @@
 """Put a device's times on the true clock."""
 
-from datetime import UTC, datetime
 from itertools import product
 
 from trackers.devices.models import CLOCK_TOLERANCE_S, LONGEST_DELAY_S
-
-EARLIEST = datetime(2005, 1, 1, tzinfo=UTC).timestamp()  # reset clocks restart at 1970 or 2000
-FUTURE_S = 86400.0  # allows for a clock set to local time, anywhere on Earth
+from trackers.wire.limits import EARLIEST, FUTURE_S
 
 
 def clock_offset(sent_at: float | None, received_at: float, previous: float) -> float:

@@ -25,6 +25,7 @@ from trackers.sync import clock, quota
 from trackers.sync.standing import CHANGING, Standing, read_standing
 
 KEPT = " This epoch is kept for review, but not counted."
+SAMPLES_AT_ONCE, EPOCHS_AT_ONCE, SECONDS_AT_ONCE = 1_000_000, 500, 500 * 3600
 _ARRIVAL = Epoch._meta.get_field("received_at")
 _GIVEN = [each for each in Epoch._meta.fields if each is not _ARRIVAL and not each.primary_key]
 
@@ -78,6 +79,19 @@ def receive(
         if standing.has_messages:
             receipt.messages += messages.collect(device)
     return receipt
+
+
+def in_batches(epochs: Iterable[wire.Epoch]) -> Iterator[list[wire.Epoch]]:
+    """Cut epochs that came in no sync into batches that hold the owner's lock only briefly."""
+    batch, samples, seconds = [], 0, 0.0
+    for epoch in epochs:
+        batch.append(epoch)
+        samples, seconds = samples + epoch.sample_count, seconds + epoch.extent_s
+        if samples >= SAMPLES_AT_ONCE or len(batch) >= EPOCHS_AT_ONCE or seconds >= SECONDS_AT_ONCE:
+            yield batch
+            batch, samples, seconds = [], 0, 0.0
+    if batch:
+        yield batch
 
 
 @contextmanager
@@ -186,7 +200,7 @@ def _prepare(device: Device, batch: wire.Batch, index: int) -> Epoch:
         key=str(epoch.id),
         digest=epoch.digest(),
         start=epoch.start,
-        end=epoch.start + min(epoch.duration_s, wire.limits.EPOCH_SECONDS),
+        end=epoch.start + epoch.extent_s,
         clock_offset_s=0,
         timezone=epoch.timezone or batch.timezone or "",
         quarantine=Epoch.Quarantine.UNITS if problems else "",

@@ -1,7 +1,7 @@
 """Store what a worker has read from uploaded files."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,8 +18,6 @@ from trackers.jobs import running
 from trackers.sync import intake
 from trackers.transfers import files, restoring
 from trackers.transfers.models import Import
-
-SAMPLES_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -82,23 +80,11 @@ def _first_taken(device: Device, start: float, end: float) -> float | None:
     return min((first["t"] for first in firsts if first["t"]), default=None)
 
 
-def in_batches(epochs: Iterable[wire.Epoch]) -> Iterator[list[wire.Epoch]]:
-    batch, samples = [], 0
-    for epoch in epochs:
-        batch.append(epoch)
-        samples += epoch.sample_count
-        if samples >= SAMPLES_AT_ONCE or len(batch) >= wire.limits.EPOCHS // 4:
-            yield batch
-            batch, samples = [], 0
-    if batch:
-        yield batch
-
-
 def store(upload: Import, name: str, epochs: Iterable[wire.Epoch], report: list[str]) -> Outcome:
     """Take epochs in as a sync would."""
     device, new, known, refused = _device(upload, name), 0, 0, []
     late: set[str] = set()
-    for batch in in_batches(epochs):
+    for batch in intake.in_batches(epochs):
         try:  # what the wire would refuse could not be read back
             checked = [wire.parse_epoch(wire.epoch_document(epoch)) for epoch in batch]
         except wire.WireError as error:

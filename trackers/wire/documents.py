@@ -1,9 +1,7 @@
 """Between batches of epochs and the plain documents that JSON and CBOR carry."""
 
 import re
-import struct
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import Any
 
 import cbor2
@@ -15,6 +13,7 @@ from analytics.arrays import FloatArray
 from analytics.recording import PLACEMENTS
 from trackers.wire import compression, fields, limits, packing
 from trackers.wire.errors import TooLargeError, WireError
+from trackers.wire.reports import parse_report, report_document
 from trackers.wire.sensor import parse_sensor, sensor_document
 from trackers.wire.types import VERSION, Batch, Epoch, Rejection, Samples
 
@@ -53,6 +52,10 @@ def parse_batch(document: object) -> Batch:
             raise TooLargeError(
                 "epochs", f"hold over {limits.SAMPLES} samples. Send smaller batches."
             )
+    if sum(each.duration_s for each in epochs if each.reported) > limits.REPORTED_SECONDS:
+        raise TooLargeError(
+            "epochs", f"report over {limits.REPORTED_SECONDS // 3600} hours. Send smaller batches."
+        )
     return Batch(epochs, sent_at, timezone, battery, rejected, sensor, packed)
 
 
@@ -68,14 +71,18 @@ def parse_epoch(document: object, field: str = "epoch") -> Epoch:
         )
     probes = fields.sequence(epoch.get("probes") or [], f"{field}.probes", limits.PROBES)
     beats, named = _parse_beats(epoch.get("beats"), f"{field}.beats"), epoch.get("channels")
-    channels = {} if beats and named is None else _parse_channels(named, f"{field}.channels")
-    if not (beats or any(len(each.samples) for each in channels.values())):
+    reported = epoch.get("reported")
+    reported = None if reported is None else parse_report(reported, f"{field}.reported")
+    has_more = beats or reported
+    channels = {} if has_more and named is None else _parse_channels(named, f"{field}.channels")
+    if not (has_more or any(len(each.samples) for each in channels.values())):
         raise WireError(f"{field}.channels", "holds no samples.")
     return Epoch(
         id=epoch_id,
         start=start,
         channels=channels,
         beats=beats,
+        reported=reported,
         timezone=fields.zone(epoch.get("timezone"), f"{field}.timezone"),
         placement=placement,
         fixture=None if fixture is None else fields.text(fixture, f"{field}.fixture", 64),
@@ -149,36 +156,16 @@ def _parse_channel(document: object, field: str, room: int) -> Samples:
             f"has {length} samples, {length / hz:.0f} s at {hz:g} Hz; an epoch holds at most "
             f"{limits.EPOCH_SECONDS:.0f} s and {limits.SAMPLES} samples. Cut it into shorter ones.",
         )
-    samples = packing.unpack(channel, field) if packed else _numbers(channel["samples"], where)
+    samples = (
+        packing.unpack(channel, field) if packed else fields.numbers(channel["samples"], where)
+    )
     if channel.get("gaps") is not None:
         packing.mark_gaps(samples, channel["gaps"], f"{field}.gaps")
     largest = limits.MAGNITUDE / max(abs(scale), 1)
     may_be_huge = not packed or packing.reach(channel) > largest
     if may_be_huge and (huge := np.abs(samples) > largest).any():
-        raise _too_big(f"{where}[{huge.argmax()}]")
+        raise fields.too_big(f"{where}[{huge.argmax()}]")
     return Samples(hz, samples, scale, gain, drive)
-
-
-def _too_big(field: str) -> WireError:
-    return WireError(field, f"is beyond ±{limits.MAGNITUDE:g}. Send null for a missing sample.")
-
-
-def _numbers(items: list[Any], field: str) -> FloatArray:
-    for code in "qd":  # without gaps, all whole or all numbers: up to four times as quick
-        with suppress(struct.error, OverflowError):
-            values = np.frombuffer(struct.pack(f"{len(items)}{code}", *items), code).astype(float)
-            may_be_boolean = np.flatnonzero((values == 0) | (values == 1)).tolist()
-            if bool not in {type(items[index]) for index in may_be_boolean}:
-                return values
-    if strangers := set(map(type, items)) - {int, float, type(None)}:
-        index = next(i for i, item in enumerate(items) if type(item) in strangers)
-        raise WireError(
-            f"{field}[{index}]", f"is {fields.describe(items[index])}; it must be a number or null."
-        )
-    try:
-        return np.array(items, dtype=np.float64)
-    except OverflowError:
-        raise _too_big(field) from None
 
 
 def _parse_probe(document: object, field: str) -> Probe:
@@ -242,6 +229,7 @@ def _document(epoch: Epoch, samples: Callable[[str, Samples], Mapping[str, Any]]
         probes=probes or None,
         beats=[int(each) for each in epoch.beats] or None,
         channels=channels,
+        reported=epoch.reported and report_document(epoch.reported),
     )
 
 

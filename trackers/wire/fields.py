@@ -1,7 +1,13 @@
-"""Checks on single values of a parsed document, each raising a `WireError` that names it."""
+"""Checks on the values of a parsed document, each raising a `WireError` that names it."""
 
+import struct
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
+from analytics.arrays import FloatArray
+from trackers.wire import limits
 from trackers.wire.errors import WireError
 from trackers.wire.zones import zone_named
 
@@ -40,6 +46,28 @@ def number(value: object, field: str, low: float, high: float, hint: str = "") -
             field, f"is {describe(value)}; it must be a number from {low:g} to {high:g}{hint}."
         )
     return float(value)
+
+
+def too_big(field: str) -> WireError:
+    return WireError(field, f"is beyond ±{limits.MAGNITUDE:g}. Send null for a missing sample.")
+
+
+def numbers(items: list[Any], field: str) -> FloatArray:
+    for code in "qd":  # without gaps, all whole or all numbers: up to four times as quick
+        with suppress(struct.error, OverflowError):
+            values = np.frombuffer(struct.pack(f"{len(items)}{code}", *items), code).astype(float)
+            may_be_boolean = np.flatnonzero((values == 0) | (values == 1)).tolist()
+            if bool not in {type(items[index]) for index in may_be_boolean}:
+                return values
+    if strangers := set(map(type, items)) - {int, float, type(None)}:
+        index = next(i for i, item in enumerate(items) if type(item) in strangers)
+        raise WireError(
+            f"{field}[{index}]", f"is {describe(items[index])}; it must be a number or null."
+        )
+    try:
+        return np.array(items, dtype=np.float64)
+    except OverflowError:
+        raise too_big(field) from None
 
 
 def whole(value: object, field: str, low: int, high: int) -> int:

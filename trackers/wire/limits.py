@@ -18,3 +18,11 @@ ID_LENGTH = 128
 BEATS = 20_000
 PROBES = 3600
 PROBE_PULSES = 16
+
+REPORTED = 20_000  # values, episodes, stages and lengths in one epoch
+REPORTED_SECONDS = EPOCHS * 3600  # in one sync: as much time as its samples could cover
+SOURCE_LENGTH = 64
+
+# The times that can be right. Reset clocks restart at 1970 or 2000.
+EARLIEST = 1_104_537_600.0  # the start of 2005
+FUTURE_S = 86400.0  # allows for a clock set to local time, anywhere on Earth

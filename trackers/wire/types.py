@@ -3,14 +3,18 @@
 import hashlib
 import struct
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import cbor2
 import numpy as np
 
 from analytics import Channel, Probe
 from analytics.arrays import FloatArray
+from analytics.reports import Report
 from analytics.sensing.sensor import Sensor
+from trackers.wire import limits
+from trackers.wire.reports import report_document
 
 VERSION = 1
 
@@ -48,15 +52,39 @@ class Epoch:
     fixture: str | None = None
     probes: Sequence[Probe] = ()  # their `t` counts from `start`
     beats: Sequence[int] = ()  # milliseconds from `start`, in order
+    reported: Report | None = None  # figures that another device computed; times from `start`
 
     @property
     def duration_s(self) -> float:
+        return max(self._sampled_s, self._reported_s)
+
+    @property
+    def extent_s(self) -> float:
+        """The time for which it is stored. A slow channel's last sample may outlast the limit."""
+        return max(min(self._sampled_s, limits.EPOCH_SECONDS), self._reported_s)
+
+    @property
+    def _reported_s(self) -> float:
+        if not self.reported:
+            return 0.0
+        moments = (rows[:, 0].max(initial=0) for rows in self.reported.figures.values())
+        return max(self.reported.end, float(max(moments, default=0)) + 0.001)
+
+    @property
+    def _sampled_s(self) -> float:
         ends = (len(each.samples) / each.hz for each in self.channels.values())
         return max((self.beats[-1] + 1) / 1000 if len(self.beats) else 0.0, *ends, 0.0)
 
     @property
     def sample_count(self) -> int:
-        return len(self.beats) + sum(len(each.samples) for each in self.channels.values())
+        reported = self.reported.count if self.reported else 0
+        return (
+            reported + len(self.beats) + sum(len(each.samples) for each in self.channels.values())
+        )
+
+    def with_content_id(self) -> "Epoch":
+        """Name it by its time and content, so that a second upload of it is a duplicate."""
+        return replace(self, id=f"{self.start:.0f}-{self.digest()[:12]}")
 
     def digest(self) -> str:
         """Fingerprint the start and the values, however they were encoded.
@@ -71,6 +99,9 @@ class Epoch:
             digest.update(values.astype("<f8", copy=False).data)
         if len(self.beats):
             digest.update(b"\0beats" + np.asarray(self.beats, "<i8").tobytes())
+        if self.reported:  # that a source says the same again, later, makes no new epoch
+            undated = report_document(replace(self.reported, as_of=None))
+            digest.update(b"\0reported" + cbor2.dumps(undated, canonical=True))
         return digest.hexdigest()[:32]
 
 

@@ -51,8 +51,7 @@ def new_epochs(
         first = int(seconds[0])
         stop = int(seconds[seconds < first + LONGEST_EPOCH_S][-1]) + 1
         epoch, seconds = _cut(channels, beats_ms, first, stop), seconds[seconds >= stop]
-        epoch = replace(epoch, start=float(start + first), placement=placement)
-        yield replace(epoch, id=f"{start + first}-{epoch.digest()[:12]}")
+        yield replace(epoch, start=float(start + first), placement=placement).with_content_id()
 
 
 def _cut(channels: dict[str, Samples], beats_ms: np.ndarray, first: int, stop: int) -> Epoch:
