@@ -1,0 +1,1 @@
+"""Decoders for the phone apps that push finished figures. See docs/devices/health-apps.md."""
