@@ -2,8 +2,9 @@
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from analytics.arrays import FloatArray
 from analytics.reports import Report, ReportedSleep, ReportedWorkout, latest_rows
+from companion.errors import ReadError
 from companion.readers.archives import Member
 from companion.readers.options import Options
 from companion.readers.samples.spool import Block, Spool
@@ -21,6 +23,10 @@ DAY_S = 86400
 ROWS_IN_MEMORY = 200_000
 POSITIONS = ("positions", "")  # in place of a measure and its source
 ZONE_REACH_S = 18 * 3600  # a zone that a file names holds for this long on either side
+MOST_PARTS = 1_000_000  # stages and lengths, which stay in memory with their episodes
+EPISODE_PARTS = 10  # the memory of a sleep or a workout itself, in stages
+MOST_LEFT = 300  # names in `left`
+MOST_DAMAGED = 12  # files that are named in notes
 
 Key = tuple[str, str]  # a measure and its source
 
@@ -51,11 +57,19 @@ class History:
         self._blocks: dict[int, list[tuple[Key, Block]]] = defaultdict(list)
         self._episodes: dict[int, list[Report]] = defaultdict(list)
         self._zones: dict[int, str] = {}  # by the hour
+        self._parts = self._damaged = 0
 
     @property
     def zone(self) -> ZoneInfo:
         """Where the wearer is taken to be, for local times that name no zone."""
         return ZoneInfo(self.options.timezone or self.options.default_timezone)
+
+    def noon(self, day: date) -> float:
+        """Return the moment that stands for a local date."""
+        return datetime(day.year, day.month, day.day, 12, tzinfo=self.zone).timestamp()
+
+    def is_possible(self, start: float, end: float) -> bool:
+        return bool(report_epochs.in_time(start, end, self._now))
 
     def add(
         self, source: str, measure: str, start: float, end: float, value: float, as_of: float = 0
@@ -99,13 +113,47 @@ class History:
 
     def name_zone(self, start: float, end: float, zone: str) -> None:
         """Note where the wearer was: an IANA name, or an offset such as +02:00."""
-        if wire.zone_named(zone) and 0 <= end - start <= 2 * DAY_S:
+        if wire.zone_named(zone) and self.is_possible(start, end):
             hours = range(int(start // 3600), int(end // 3600) + 1)
             self._zones.update(dict.fromkeys(hours, zone))
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def note_damage(self, text: str) -> None:
+        """Note a damaged file of an export, which may have thousands."""
+        self._damaged += 1
+        if self._damaged <= MOST_DAMAGED:
+            self.note(text)
+        else:
+            self.left["further files that could not be read"] += 1
+
+    def leave(self, name: str, count: int = 1) -> None:
+        """Count what has no use, under a name that may come from a file."""
+        if name not in self.left:
+            is_full = len(self.left) >= MOST_LEFT
+            name = "other kinds" if is_full else report_epochs.source_name(name)
+        if count:
+            self.left[name] += count
+
+    def reserve(self, parts: int) -> None:
+        """Count stages, or things of their size, that are kept in memory."""
+        self._parts += parts
+        if self._parts > MOST_PARTS:
+            raise ReadError(
+                "There are more sleep stages and workouts than one import can hold. "
+                "Give a few years at a time."
+            )
+
+    def rename_sources(self, names: Mapping[str, str]) -> None:
+        """Rename what was added so far. Sources that are given one name become one."""
+        self._write()
+        self.sources = {names.get(each, each) for each in self.sources}
+        for blocks in self._blocks.values():
+            blocks[:] = [((key[0], names.get(key[1], key[1])), block) for key, block in blocks]
+        for each in self._episodes.values():
+            each[:] = [replace(one, source=names.get(one.source, one.source)) for one in each]
 
     def zone_at(self, t: float) -> str | None:
         """Return the zone that was named nearest in time, if any was near."""
@@ -143,6 +191,7 @@ class History:
         report, impossible = report_epochs.possible_part(dated, self._now)
         self.impossible += impossible
         for episode in (*report.sleeps, *report.workouts):
+            self.reserve(EPISODE_PARTS + report.count)
             self._episodes[int(episode.start // DAY_S)].append(report)
             self._note_taken(kind, report.source, 1, episode.start, episode.end)
 

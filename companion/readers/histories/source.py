@@ -1,5 +1,6 @@
 """An opened history: its account of itself, and its epochs."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -124,7 +125,10 @@ def open_history(history: History, found: registry.Found, name: str) -> HistoryS
     formats, errors = registry.read_all(history, found)
     history.days()  # which counts what is still in memory
     used = history.claimed.union(*found.values())
-    ignored = _left_out(history, errors, [each for each in history.files if each not in used])
+    unread = [each for each in history.files if each not in used]
+    for member in unread:  # so that the progress is complete
+        member.owner.advance(member.size)
+    ignored = _left_out(history, errors, unread)
     if not history.taken:
         if errors and not formats and len(history.files) == 1:
             raise errors[0]
@@ -178,5 +182,14 @@ def _left_out(history: History, errors: Sequence[ReadError], unread: Sequence[Me
     if history.left:
         lines.append(f"What Pulsewell has no use for: {_counted(history.left)}.")
     if unread:
-        lines.append(f"Other files: {_some([each.name.rsplit('/', 1)[-1] for each in unread])}.")
+        lines.append(f"Other files: {_some(_file_names(unread))}.")
     return lines
+
+
+def _file_names(files: Sequence[Member]) -> list[str]:
+    """Of many files, count those whose names differ only in a date or a number."""
+    names = [each.name.rsplit("/", 1)[-1] for each in files]
+    if len(names) <= MOST_NAMED:
+        return names
+    alike = Counter(re.sub(r"(?<=[-_ ])\d[-_\d()]*", "*", name) for name in names)
+    return [f"{name} ({count:,})" for name, count in alike.most_common()]
