@@ -1,6 +1,6 @@
 """Give Pulsewell bad input, and count what it takes, refuses with a reason, and fails on.
 
-python -m benchmarks.fuzz syncs|streams|files|bombs|api [--count N] [--seed N]
+python -m benchmarks.fuzz syncs|streams|apps|files|bombs|api [--count N] [--seed N]
 """
 
 import argparse
@@ -12,12 +12,12 @@ from itertools import chain
 from pathlib import Path
 
 from analytics import RecordingError
-from benchmarks.fuzz import api, files, guard, streams, syncs
+from benchmarks.fuzz import api, files, guard, health_apps, streams, syncs
 from benchmarks.rig.deployment import SIZES
 from companion.readers import ReadError
 from trackers.wire import WireError
 
-COUNTS = {"syncs": 100_000, "streams": 20_000, "files": 5000, "bombs": 0, "api": 30}
+COUNTS = {"syncs": 100_000, "streams": 20_000, "apps": 20_000, "files": 5000, "bombs": 0, "api": 30}
 
 
 def run(options: argparse.Namespace, scratch: Path) -> Counter[str]:
@@ -27,6 +27,7 @@ def run(options: argparse.Namespace, scratch: Path) -> Counter[str]:
     trials = {
         "syncs": syncs.trials(seed, count),
         "streams": streams.trials(seed, count),
+        "apps": health_apps.trials(seed, count),
         "files": files.trials(scratch, options.exports, seed, count),
     }.get(options.target) or chain(syncs.bomb_trials(), files.bomb_trials(scratch))
     return guard.attempt(trials, (ReadError, RecordingError, WireError))

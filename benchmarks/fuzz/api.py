@@ -11,7 +11,7 @@ from typing import Any
 
 import httpx
 
-from benchmarks.fuzz import syncs
+from benchmarks.fuzz import health_apps, syncs
 from benchmarks.fuzz.mutate import spoil_document
 from benchmarks.rig.deployment import UNTHROTTLED, Deployment, deployed
 from benchmarks.rig.people import Person, body_of
@@ -49,6 +49,17 @@ def _spoilt_syncs(person: Person, seed: int, count: int) -> Counter[str]:
         headers = {"Content-Type": media_type, "Content-Encoding": encoding or "identity"}
         headers["Authorization"] = f"Bearer {person.device_token}"
         outcomes[_outcome(person.http.post("sync", content=body, headers=headers))] += 1
+    return outcomes
+
+
+def _spoilt_pushes(person: Person, seed: int, count: int) -> Counter[str]:
+    """Schemathesis knows these bodies only as objects, so it never reaches their records."""
+    outcomes: Counter[str] = Counter()
+    headers = {"Content-Type": wire.JSON, "Authorization": f"Bearer {person.device_token}"}
+    for number in range(seed, seed + count):
+        route, document = health_apps.spoilt(random.Random(number))
+        body = json.dumps(document, default=repr)
+        outcomes[_outcome(person.http.post(f"push/{route}", content=body, headers=headers))] += 1
     return outcomes
 
 
@@ -99,6 +110,7 @@ def run(size: str, seed: int, examples: int, phases: str) -> Counter[str]:
         person.settle()
         options = ("--seed", seed, "--max-examples", examples, "--phases", phases)
         outcomes = _spoilt_syncs(other, seed, 50 * examples)
+        outcomes += _spoilt_pushes(other, seed, 5 * examples)
         outcomes += _spoilt_requests(person, other, seed, 5 * examples)
         outcomes += _schemathesis(
             deployment, other.device_token, *options, "--include-path-regex=/sync|/push/"

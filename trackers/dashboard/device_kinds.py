@@ -14,6 +14,8 @@ class Kind:
     placement: str
     steps: str  # the template
     records: bool = False  # the Record page suits it
+    push: str = ""  # the name of the route to which its phone app posts
+    reports: bool = False  # it sends finished figures, so where it is worn does not matter
 
 
 OWN_FIRMWARE = "tracker"
@@ -21,12 +23,25 @@ KINDS = {
     "phone": Kind(
         "A phone",
         "iPhone or Android: steps, stairs and activity, from your pocket.",
-        "Phone", "Phone", "pocket", "phone", records=True,
+        "Phone", "Phone", "pocket", "phone", records=True, push="push-sensor-logger",
     ),
     "apple-watch": Kind(
         "An Apple Watch",
         "Its motion and heart rate, through the Sensor Logger app.",
         "Apple Watch", "Apple Watch with Sensor Logger", "wrist", "watch",
+        push="push-sensor-logger",
+    ),
+    "health-connect": Kind(
+        "A watch or band that feeds an Android phone",
+        "Fitbit, Garmin, Samsung and others: their own figures, through Health Connect.",
+        "Health Connect", "Health Connect with HC Webhook", "unknown", "health_connect",
+        push="push-health-connect", reports=True,
+    ),
+    "health-auto-export": Kind(
+        "A watch or band that feeds an iPhone",
+        "An Apple Watch or another: its own figures, through Apple Health and a paid app.",
+        "Apple Health", "Apple Health with Health Auto Export", "unknown", "auto_export",
+        push="push-health-auto-export", reports=True,
     ),
     "polar": Kind(
         "A Polar Verity Sense or OH1",

@@ -46,6 +46,10 @@ class KnownDeviceForm(PairForm):
     model = None  # type: ignore[assignment]
 
 
+class HealthAppForm(KnownDeviceForm):
+    placement = None  # type: ignore[assignment]
+
+
 class DeviceForm(PairForm):
     fixtures = FixturesField(
         required=False,

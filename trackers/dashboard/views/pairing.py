@@ -18,7 +18,7 @@ from accounts.models import User
 from trackers import wire
 from trackers.dashboard import pages
 from trackers.dashboard.device_kinds import KINDS, OWN_FIRMWARE, Kind, kind_of
-from trackers.dashboard.forms.devices import KnownDeviceForm, PairForm
+from trackers.dashboard.forms.devices import HealthAppForm, KnownDeviceForm, PairForm
 from trackers.dashboard.pages import action, page
 from trackers.devices import pairing
 from trackers.devices.models import Device
@@ -31,6 +31,14 @@ SENSOR_WORDS = {
     "heart": "heart rate", "beats": "beats", "spo2": "blood oxygen", "latitude": "position",
     "skin": "skin temperature",
 }  # fmt: skip
+REPORTED_WORDS = {
+    "steps": "steps", "distance_m": "distance", "floors": "floors", "calories": "energy",
+    "active_calories": "energy", "resting_calories": "energy", "active_minutes": "active time",
+    "heart_rate": "pulse", "resting_heart_rate": "resting pulse", "hrv": "HRV", "sdnn": "HRV",
+    "spo2": "blood oxygen", "breathing_rate": "breathing", "cardio_fitness": "cardio fitness",
+    "weight_kg": "weight", "sleeps": "sleep", "workouts": "workouts",
+}  # fmt: skip
+NEWEST_REPORTS = 100  # epochs; a source has about 30 a day, and each holds only some kinds
 
 
 @page
@@ -40,12 +48,12 @@ def pair(request: HttpRequest, user: User) -> HttpResponse:
         return render(request, "dashboard/pairing/choose.html", {"kinds": KINDS})
 
     def save(form: PairForm) -> HttpResponse:
-        details = form.cleaned_data | ({"model": kind.model} if kind.model else {})
+        details = {"placement": kind.placement, "model": kind.model} | form.cleaned_data
         return _steps_page(request, kind, *pairing.pair(user=user, **details))
 
     return pages.form_page(
         request,
-        KnownDeviceForm if kind.model else PairForm,
+        HealthAppForm if kind.reports else KnownDeviceForm if kind.model else PairForm,
         save,
         initial={"name": kind.name, "placement": kind.placement},
         title=f"Pair a{kind.title[1:]}",
@@ -62,16 +70,15 @@ def renew_token(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
 
 def _steps_page(request: HttpRequest, kind: Kind, device: Device, token: str) -> HttpResponse:
     url = pages.server_url(request)
-    push_url = f"{url}{reverse('api:push-sensor-logger')}?token={token}"
-    is_app = kind.steps in ("phone", "watch")
+    push_url = kind.push and f"{url}{reverse(f'api:{kind.push}')}?token={token}"
     context: dict[str, Any] = {
         "device": device,
         "steps": f"dashboard/pairing/{kind.steps}.html",
         "url": url,
         "token": token,
         "push_url": push_url,
-        "qr": _qr(push_url if is_app else json.dumps({"url": url, "token": token})),
-        "unreachable": is_app and _is_this_machine(url),
+        "qr": _qr(push_url or json.dumps({"url": url, "token": token})),
+        "unreachable": kind.push and _is_this_machine(url),
         "since": device.last_sync_at.timestamp() if device.last_sync_at else 0,
     }
     return pages.secret_page(request, "dashboard/pairing/steps.html", **context)
@@ -110,11 +117,26 @@ def arrivals(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
             content = epoch.unpack()
             at, names = epoch.start, {*content.channels, *["beats"] * bool(content.beats)}
     families = {name.split("_")[0] for name in names}
+    words = [word for family, word in SENSOR_WORDS.items() if family in families]
+    reports = kind_of(device).reports
+    if at and not live and (reports or not names):
+        words = _reported_words(device) + words
     context = {
         "device": device,
         "in_touch": is_new,
         "date": at and calendar.local_date(at, user.profile.timezone),
-        "sensors": [word for family, word in SENSOR_WORDS.items() if family in families],
+        "sensors": words,
         "advice": advice,
+        "reports": reports,
     }
     return render(request, "dashboard/pairing/arrivals.html", context)
+
+
+def _reported_words(device: Device) -> list[str]:
+    names = set[str]()
+    for epoch in device.epochs.order_by("-start")[:NEWEST_REPORTS]:
+        with suppress(wire.WireError):
+            if report := epoch.unpack().reported:
+                names.update(report.figures)
+                names.update(name for name in ("sleeps", "workouts") if getattr(report, name))
+    return list(dict.fromkeys(word for name, word in REPORTED_WORDS.items() if name in names))

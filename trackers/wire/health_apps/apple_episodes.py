@@ -85,6 +85,11 @@ def add_workout(push: Push, item: Record) -> None:
         for key in reversed(keys)
         if (amount := _amount(given.get(key), units)) > 0
     }
+    # Ours is all the energy spent, and Apple's first figure only the part above rest.
+    if total := _amount(item.get("totalEnergy"), values.KILOCALORIES):
+        figures["calories"] = total
+    elif "calories" in figures:
+        figures["calories"] += _amount(item.get("basalEnergy"), values.KILOCALORIES)
     if (moving_s := number(item, "duration")) <= end - start + 1:
         figures["moving_s"] = min(moving_s, end - start)
     pulses = records(item.get("heartRateData"))

@@ -10,13 +10,13 @@ from analytics.timeline import cut
 from trackers.wire import fields, limits
 from trackers.wire.errors import WireError
 from trackers.wire.health_apps import android_names, look_back
-from trackers.wire.health_apps.push import UNREADABLE, UNUSED, Decoded, Push, Row
+from trackers.wire.health_apps.push import UNUSED, Decoded, Push, Row
 from trackers.wire.health_apps.values import Record, number, percent, records, unix
 
 # For each array: its measure, and the keys that its value has had.
 TOTALS = {
     "steps": ("steps", "count"),
-    "distance": ("distance_m", "meters"),
+    "distance": ("distance_m", "meters"),  # of rides and swims too
     "floors_climbed": ("floors", "floors", "count"),
     "active_calories": ("active_calories", "calories"),
     "total_calories": ("calories", "calories"),
@@ -32,15 +32,12 @@ MOMENTS = {
 }
 OF_A_WORKOUT = {"distance_m": "distance_meters", "steps": "steps", "cadence": "avg_cadence_spm"}
 KNOWN = {*TOTALS, *MOMENTS, "sleep", "exercise"}
-NOT_ON_FOOT = ("cycle", "swim")
-MOST_RIDES = 200  # of those whose distance is looked for among the rest
 OTHER_SENDERS = {
     "data": "Health Auto Export posts to /api/v1/push/health-auto-export.",
     "payload": "Sensor Logger posts to /api/v1/push/sensor-logger.",
     "epochs": "A tracker posts to /api/v1/sync.",
 }
 TEST = "This is the app's test, whose figures are made up. It arrived, and nothing was stored."
-ELSEWHERE = "It is the distance of a ride or a swim, and counts with that workout."
 
 
 def parse(document: object, zone: tzinfo, now: float) -> Decoded:
@@ -53,14 +50,12 @@ def parse(document: object, zone: tzinfo, now: float) -> Decoded:
     for name, items in body.items():
         if name not in KNOWN and isinstance(items, list):
             push.leave(name, UNUSED, len(items))
-    rides = []
     for item in records(body.get("exercise")):
-        push.add_workout(android_names.source_of(item), workout := _workout(item, zone))
-        rides += [workout] if workout.label in NOT_ON_FOOT else []
+        push.add_workout(android_names.source_of(item), _workout(item, zone))
     for item in records(body.get("sleep")):
         push.add_sleep(android_names.source_of(item), _sleep(item, zone))
     for name, (measure, *keys) in TOTALS.items():
-        _add_totals(push, measure, keys, records(body.get(name)), rides[-MOST_RIDES:])
+        _add_totals(push, measure, keys, records(body.get(name)))
     for name, (measure, key) in MOMENTS.items():
         for item in records(body.get(name)):
             t, value = unix(item.get("time"), zone), number(item, key, "avg")
@@ -88,38 +83,17 @@ def _times(item: Record, zone: tzinfo, end_key: str = "end_time") -> tuple[float
     return end - lasts if math.isnan(start) else start, start + lasts if math.isnan(end) else end
 
 
-def _add_totals(
-    push: Push,
-    measure: str,
-    keys: Sequence[str],
-    items: Sequence[Record],
-    rides: Sequence[ReportedWorkout],
-) -> None:
+def _add_totals(push: Push, measure: str, keys: Sequence[str], items: Sequence[Record]) -> None:
     merged: list[Row] = []
     for item in items:
-        given = (*_times(item, push.zone), number(item, *keys))
-        if math.isnan(sum(given)):
-            push.leave(measure, UNREADABLE)
-        elif not (row := _on_foot(given, rides) if measure == "distance_m" else given):
-            push.leave(measure, ELSEWHERE)
-        elif (source := android_names.source_of(item)) == android_names.MERGED and push.as_of:
+        row = (*_times(item, push.zone), number(item, *keys))
+        source = android_names.source_of(item)
+        if source == android_names.MERGED and push.as_of and not math.isnan(sum(row)):
             merged.append(row)
         else:
             push.add_row(source, measure, row)
-    for each, as_of in look_back.mended(merged, push.as_of or push.now):
-        push.add_row(android_names.MERGED, measure, each, as_of)
-
-
-def _on_foot(row: Row, rides: Sequence[ReportedWorkout]) -> Row | None:
-    """Health Connect has one distance for all ways of moving."""
-    start, end, metres = row
-    for ride in rides:
-        if ride.start < end and start < ride.end:
-            if min(end, ride.end) - max(start, ride.start) > (end - start) / 2:
-                return None
-            if start <= ride.start and ride.end <= end and 0 < ride.figures["distance_m"] <= metres:
-                metres -= ride.figures["distance_m"]
-    return start, end, metres
+    for row, as_of in look_back.mended(merged, push.as_of or push.now):
+        push.add_row(android_names.MERGED, measure, row, as_of)
 
 
 def _workout(item: Record, zone: tzinfo) -> ReportedWorkout:
