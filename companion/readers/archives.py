@@ -6,30 +6,30 @@ Nothing is extracted: members are read as streams, so their names never reach th
 import gzip
 import io
 import os
-import shutil
 import struct
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from companion.errors import ReadError
+from companion.readers.windows import Window, Windows
 
-MAX_MEMBERS = 1000  # an app writes a few dozen
-MAX_BYTES = 8 * 2**30  # unpacked
+MAX_MEMBERS = 100_000  # ten years of a watch's account
+MAX_BYTES = 64 * 2**30  # unpacked
 MAX_RATIO = 200  # sensor text packs 3 to 30 times; deflate's own limit is 1032
 RATIO_FREE_BYTES = 64 * 2**20  # below this size, any compression ratio is allowed
 MAX_DEPTH = 2  # a zip of the zips that an app wrote
-DIRECTORY_BYTES = 2**20  # the index of MAX_MEMBERS members with very long names
+INDEX_BYTES = 48 * 2**20  # in all archives together: 500 bytes for each of MAX_MEMBERS
 HEAD_BYTES = 2**18
 READ_BYTES = 2**15  # a broken gzip loses what the failing read had unpacked
 
 ZIP, GZIP = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"
+INDEX_ENTRY, INDEX_ENTRY_BYTES = b"PK\x01\x02", 46
 # What precedes an entry: its flags, method, CRC, packed size, and the sizes of its name and extras.
 LOCAL_HEADER = struct.Struct("<6xHH4xII4xHH")
 SIZES_FOLLOW = 8  # the flag of an entry whose CRC and sizes come after it
@@ -45,13 +45,17 @@ CORRUPTION_ERRORS = (
 UNPACK = "Unpack it yourself, and give the files that matter."
 
 
+class DamagedError(ReadError):
+    """A file cannot be unpacked, though those beside it may be."""
+
+
 @contextmanager
 def as_read_error(name: str) -> Iterator[None]:
     """Turn a failure to read into a `ReadError`."""
     try:
         yield
     except CORRUPTION_ERRORS as error:
-        raise ReadError(f"{name} is cut short or damaged ({error}). Copy it again.") from None
+        raise DamagedError(f"{name} is cut short or damaged ({error}). Copy it again.") from None
     except FileNotFoundError:
         raise ReadError(f"{name} does not exist. Check the path.") from None
     except OSError as error:
@@ -78,17 +82,6 @@ class _CountingStream(io.RawIOBase):
         return len(data)
 
 
-class _Archive(io.BufferedReader):
-    """`zipfile` loads an archive's whole index in one read, before members can be counted."""
-
-    opening = True
-
-    def read(self, size: int | None = -1, /) -> bytes:
-        if self.opening and (size or 0) > DIRECTORY_BYTES:
-            raise ReadError(f"The archive holds more than {MAX_MEMBERS} files. {UNPACK}")
-        return super().read(size)
-
-
 @dataclass(eq=False)
 class Member:
     name: str  # for people to read, and to tell an app's files apart; never a path to open
@@ -97,12 +90,14 @@ class Member:
     owner: "Members"
     arrays: zipfile.ZipFile | None = None  # set if this is a NumPy archive
     is_gt3x: bool = False  # a zip that an ActiGraph wrote, which its format unpacks itself
+    path: Path | None = None  # set if it is a file on disk
+    damage: str | None = None  # what is wrong, if not even its start can be unpacked
 
-    @property
+    @cached_property
     def stem(self) -> str:
         return PurePosixPath(self.name).name.lower().removesuffix(".gz").rsplit(".", 1)[0]
 
-    @property
+    @cached_property
     def folder(self) -> str:
         return str(PurePosixPath(self.name).parent)
 
@@ -120,6 +115,8 @@ class Member:
 
     @contextmanager
     def open(self, *, counted: bool = True) -> Iterator[IO[bytes]]:
+        if self.damage:
+            raise DamagedError(self.damage)
         with as_read_error(self.name), self.opener() as raw:
             packed = _CountingStream(raw, self.owner.advance if counted else int)
             stream = io.BufferedReader(packed)
@@ -150,8 +147,9 @@ class Members:
         on_progress: Callable[[float], object] | None,
     ) -> None:
         self.files: list[Member] = []
-        self._name, self._stack, self._on_progress = name, stack, on_progress
-        self._listed = self._unpacked = self._done = self._total = 0
+        self._name, self._on_progress, self._windows = name, on_progress, Windows()
+        stack.callback(self._windows.close)
+        self._listed = self._indexed = self._unpacked = self._done = self._total = 0
         with as_read_error(name):
             found = list(self._on_disk(paths[0], name) if len(paths) == 1 else self._each(paths))
         self._packed = sum(member.size for member in found)
@@ -172,11 +170,18 @@ class Members:
             raise ReadError(f"{self._name} unpacks to over {MAX_BYTES // 2**30} GiB. {UNPACK}")
         _check_ratio(self._name, self._unpacked, self._packed)
 
-    def _count(self, files: int) -> None:
-        self._listed += files
-        if self._listed > MAX_MEMBERS:
+    def _count(self, files: int, index_bytes: int = 0) -> None:
+        self._check_room(files, index_bytes)
+        self._listed, self._indexed = self._listed + files, self._indexed + index_bytes
+
+    def _check_room(self, files: int, index_bytes: int) -> None:
+        if self._listed + files > MAX_MEMBERS:
             raise ReadError(
-                f"{self._name} holds more than {MAX_MEMBERS} files. Give one recording at a time."
+                f"{self._name} holds more than {MAX_MEMBERS:,} files. Give a part at a time."
+            )
+        if self._indexed + index_bytes > INDEX_BYTES:
+            raise ReadError(
+                f"The archive holds more than {INDEX_BYTES // 2**20} MiB of names. {UNPACK}"
             )
 
     def _each(self, paths: Sequence[Path]) -> Iterator[Member]:
@@ -194,7 +199,7 @@ class Members:
             size = path.stat().st_size
             if not path.is_file():
                 raise ReadError(f"{shown} is a pipe or a device. Save it to a file first.")
-            yield Member(shown, size, partial(_open, path), self)
+            yield Member(shown, size, partial(_open, path), self, path=path)
             return
         for folder, folders, names in os.walk(path):
             folders[:] = sorted(name for name in folders if not _is_hidden(name))
@@ -202,9 +207,16 @@ class Members:
             for file in (Path(folder, name) for name in sorted(names) if not _is_hidden(name)):
                 if file.is_file():
                     name = _printable(file.relative_to(path).as_posix())
-                    yield Member(name, file.stat().st_size, partial(_open, file), self)
+                    yield Member(name, file.stat().st_size, partial(_open, file), self, path=file)
 
     def _add(self, member: Member, depth: int, prefix: str) -> None:
+        try:
+            self._list(member, depth, prefix)
+        except DamagedError as error:  # it is raised again if the file is read
+            member.damage = str(error)
+            self.files.append(member)
+
+    def _list(self, member: Member, depth: int, prefix: str) -> None:
         if not member.head(4).startswith(ZIP):
             self.files.append(member)
             return
@@ -215,12 +227,11 @@ class Members:
         if depth == MAX_DEPTH:
             raise ReadError(f"{member.name} is an archive {depth + 1} levels deep. {UNPACK}")
         with as_read_error(member.name):
-            archive = self._unzip(member, depth)
-            entries = archive.infolist()
-            self._count(len(entries))
-            self.count_unpacked(
-                sum(entry.file_size for entry in entries)
-            )  # zipfile reads no more than this
+            archive = self._unzip(member)
+        entries = archive.infolist()
+        texts = sum(len(e.orig_filename) + len(e.extra) + len(e.comment) for e in entries)
+        self._count(len(entries), texts + (INDEX_ENTRY_BYTES + len(prefix)) * len(entries))
+        self.count_unpacked(sum(e.file_size for e in entries))  # zipfile reads no more than this
         names = [entry.filename for entry in entries]
         if any(entry.flag_bits & 1 for entry in entries):
             raise ReadError(f"{member.name} is locked with a password, or damaged. {UNPACK}")
@@ -236,23 +247,27 @@ class Members:
         for entry in entries:
             name = _printable(prefix + entry.filename.replace("\\", "/"))
             if not name.endswith("/") and not any(map(_is_hidden, name.split("/"))):
-                inner = Member(name, entry.file_size, partial(archive.open, entry), self)
+                inner = Member(name, entry.file_size, partial(_open_entry, archive, entry), self)
                 self._add(inner, depth + 1, f"{name}/")
 
-    def _unzip(self, member: Member, depth: int) -> zipfile.ZipFile:
-        file = self._stack.enter_context(member.opener())
-        if depth or file.read(2) == GZIP:  # a zip is read from its end, which a stream cannot reach
-            file = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    def _unzip(self, member: Member) -> zipfile.ZipFile:
+        window = self._windows.onto(member.path) if member.path else None
+        if window is None or window.read(2) == GZIP:
             with member.open() as stream:
-                shutil.copyfileobj(stream, file)
-            file.flush()
-        guarded = self._stack.enter_context(_Archive(io.FileIO(file.fileno(), closefd=False)))
+                window = self._windows.onto_a_copy(stream)
+        window.guard = partial(self._check_index, window)
         try:
-            archive = zipfile.ZipFile(guarded)
+            return zipfile.ZipFile(window)
         except UnicodeDecodeError as error:
             raise zipfile.BadZipFile(error) from None
-        guarded.opening = False
-        return self._stack.enter_context(archive)
+        finally:
+            window.guard = None
+
+    def _check_index(self, window: Window, size: int) -> None:
+        """`zipfile` loads an archive's whole index in one read, before members can be counted."""
+        if size > HEAD_BYTES:
+            self._check_room(0, size)
+            self._check_room(window.count(INDEX_ENTRY, size), size)
 
 
 def _is_gt3x(member: Member) -> bool:
@@ -275,9 +290,18 @@ def _open(path: Path) -> IO[bytes]:
     return path.open("rb")
 
 
+def _open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> IO[bytes]:
+    try:
+        return archive.open(entry)
+    except UnicodeDecodeError as error:
+        raise zipfile.BadZipFile(error) from None
+
+
 def _is_hidden(name: str) -> bool:
     return name == "__MACOSX" or (name.startswith(".") and name not in (".", ".."))
 
 
 def _printable(name: str) -> str:
+    if name.isprintable():
+        return name
     return "".join(each if each.isprintable() else "?" for each in name)

@@ -1,7 +1,8 @@
 """Open a path: list its files, read each by its format, and assemble the result."""
 
 import tempfile
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -12,6 +13,7 @@ from analytics import Recording
 from companion.errors import ReadError
 from companion.readers.archives import Member, Members
 from companion.readers.assembly.assemble import assemble
+from companion.readers.formats import unsupported
 from companion.readers.formats.base import Format, InputFile
 from companion.readers.formats.registry import format_of
 from companion.readers.histories import registry as histories
@@ -23,6 +25,7 @@ from companion.readers.samples.spool import Spool
 from companion.readers.source import OnProgress, Source
 
 MAX_LOADED_SAMPLES = 250_000_000  # 2 GB
+MAX_RECORDING_FILES = 1000  # an app writes a few dozen; photos and the like do not count
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +60,9 @@ def open_source(
         found, source = histories.recognise(files), None
         if _may_be_a_recording(files, found):
             try:
-                source = _recording(Reading(options, Spool(scratch), files, everything), name)
+                workouts = {each for members in found.values() for each in members}
+                reading = Reading(options, Spool(scratch), files, everything)
+                source = _recording(reading, workouts, name)
             except ReadError:
                 if not found:
                     raise
@@ -67,13 +72,18 @@ def open_source(
 
 
 def _may_be_a_recording(files: list[Member], found: histories.Found) -> bool:
-    """A logger may save a route beside its samples, which are then what was meant."""
-    of_workouts = sum(map(len, found.values()))
-    return not any(each.is_export for each in found) and of_workouts <= len(files) - of_workouts
+    """A logger may save a route beside its samples, which are then what was meant.
+
+    An account's export has a folder of workouts, and tables elsewhere that only list them.
+    """
+    everything = Counter(each.folder for each in files)
+    workouts = Counter(each.folder for members in found.values() for each in members)
+    beside_samples = all(2 * count <= everything[folder] for folder, count in workouts.items())
+    return beside_samples and not any(each.is_export for each in found)
 
 
-def _recording(reading: Reading, name: str) -> Source:
-    formats = _read_all(reading, name)
+def _recording(reading: Reading, workouts: set[Member], name: str) -> Source:
+    formats = _read_all(reading, workouts, name)
     if unmatched := [key for key in reading.options.columns if key not in reading.mapped]:
         raise ReadError(
             f"--map names {unmatched[0]!r}, but {name} has no such column. Give a column's "
@@ -111,22 +121,50 @@ def _select_files(files: list[Member], options: Options, name: str) -> list[Memb
     return chosen or files
 
 
-def _read_all(reading: Reading, name: str) -> list[Format]:
-    """Read each file by its format, and return the formats if they can make one recording."""
-    by_file: dict[str, Format] = {}
-    skipped: list[tuple[Member, NoSignalError]] = []
+def _read_each(
+    reading: Reading, workouts: set[Member], name: str
+) -> Iterator[tuple[Member, Format | NoSignalError]]:
+    """Yield each file with the format that read it, or with the reason to skip it."""
+    tried = 0
     for member in reading.files:
-        file = InputFile(reading, member)
+        file, found = InputFile(reading, member), None
         try:
+            if member in workouts:
+                found = unsupported.FORMAT
+                raise NoSignalError(member.name, "a workout's file; --only chooses it")
             found = format_of(file)
             found.read(file)
         except NoSignalError as error:
             if len(reading.files) == 1:
                 raise
-            skipped.append((member, error))
+            yield member, error
         else:
-            by_file[member.name], reading.formats[member.name] = found, found.name
-    formats = list(by_file.values())
+            yield member, found
+        if (tried := tried + (found is not unsupported.FORMAT)) > MAX_RECORDING_FILES:
+            raise ReadError(
+                f"{name} holds more than {MAX_RECORDING_FILES} tables or files of samples. "
+                + ONE_AT_A_TIME
+            )
+
+
+def _read_all(reading: Reading, workouts: set[Member], name: str) -> list[Format]:
+    """Read each file by its format, and return the formats if they can make one recording."""
+    formats: list[Format] = []
+    routes: dict[str, Format] = {}  # files of positions alone, which go with any format
+    skipped: list[tuple[Member, NoSignalError]] = []
+    before = 0, 0
+    for member, result in _read_each(reading, workouts, name):
+        after = len(reading.fixes), len(reading.tracks) + len(reading.beats)
+        if isinstance(result, NoSignalError):
+            skipped.append((member, result))
+        elif after[0] > before[0] and after[1] == before[1]:
+            routes[member.name] = result
+        else:
+            formats.append(result)
+            reading.formats[member.name] = result.name
+        before = after
+    reading.formats |= {file: each.name for file, each in routes.items()}
+    formats = formats or list(routes.values())[:1]
     if not formats:
         details = " ".join(str(error) for _, error in skipped[:5])
         raise ReadError(f"{name} holds no recording that Pulsewell can read. {details}")
@@ -139,5 +177,6 @@ def _read_all(reading: Reading, name: str) -> list[Format]:
         f"{member.name} ({error.reason})" if "--only" in error.reason else member.name
         for member, error in skipped
     ]
-    reading.ignored += [member.name for member in reading.all_files if member not in reading.files]
+    chosen = set(reading.files)
+    reading.ignored += [member.name for member in reading.all_files if member not in chosen]
     return formats

@@ -95,7 +95,8 @@ def _column(left: str, right: str) -> tuple[str, str]:
     raise ReadError(
         f"--map {left}={right} names no channel. Use COLUMN= one of: time, date, ppg_green, "
         "ppg_red, ppg_ir, ppg_blue, ppg_ambient, accel_x, gyro_x, gravity_x (or _y, _z), "
-        "pressure, skin_temp, heart_rate, spo2, rr, confidence, ignore."
+        "pressure, skin_temp, heart_rate, spo2, rr, confidence, latitude, longitude, altitude, "
+        "location_error, ignore."
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from analytics import Probe, SensorSetting
 from companion.errors import ReadError
@@ -10,6 +11,7 @@ from companion.readers.channels.column import Column
 from companion.readers.channels.mapping import apply_mapping
 from companion.readers.options import Options
 from companion.readers.samples.beats import BeatTrack
+from companion.readers.samples.fixes import FixTrack
 from companion.readers.samples.spool import Spool
 from companion.readers.samples.tracks import Track
 
@@ -32,6 +34,7 @@ class Reading:
     all_files: list[Member]  # with those that `only` leaves out, which may still describe them
     tracks: list[Track] = field(default_factory=list)
     beats: list[BeatTrack] = field(default_factory=list)
+    fixes: list[FixTrack] = field(default_factory=list)
     formats: dict[str, str] = field(default_factory=dict)  # by file
     placements: dict[str, str] = field(default_factory=dict)  # by file
     ignored: list[str] = field(default_factory=list)
@@ -43,6 +46,20 @@ class Reading:
     probes: list[Probe] = field(default_factory=list)
     # Wall clock minus device counter, for files that share a counter: see `Dialect.shared_counter`.
     counter_offsets: list[float] = field(default_factory=list)
+
+    @cached_property
+    def by_path(self) -> dict[str, Member]:
+        """All files by their path, in lower case and less the extension."""
+        paths = ((f"{each.folder}/{each.stem}", each) for each in reversed(self.all_files))
+        return {path.lower().removeprefix("./"): each for path, each in paths}
+
+    @cached_property
+    def by_folder(self) -> dict[str, list[Member]]:
+        """The files to read."""
+        found: dict[str, list[Member]] = {}
+        for each in self.files:
+            found.setdefault(each.folder, []).append(each)
+        return found
 
     def map_columns(
         self, labels: Sequence[str], found: Sequence[Column | None]

@@ -1,5 +1,8 @@
 """Small files, written as devices and people write them, from signals that are known."""
 
+import io
+import zipfile
+
 import numpy as np
 
 from companion.readers import Options, open_source
@@ -21,6 +24,13 @@ def saved(folder, text, name="data.csv"):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(text if isinstance(text, bytes) else text.encode())
     return path
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(data := io.BytesIO(), "w", method) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
 
 
 def read(path, **typed):

@@ -1,21 +1,13 @@
 import gzip
-import io
 import zipfile
 
 import pytest
 from numpy.testing import assert_array_equal
 
-from companion.readers import ReadError, archives, open_source
-from tests.readers.files import PPG, START, T, read, saved, table
+from companion.readers import ReadError, archives, open_source, opening
+from tests.readers.files import PPG, START, T, read, saved, table, zipped
 
 TEXT = table("time,ppg", START + T, PPG).encode()
-
-
-def zipped(files, method=zipfile.ZIP_DEFLATED):
-    with zipfile.ZipFile(data := io.BytesIO(), "w", method) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return data.getvalue()
 
 
 PACKED = {
@@ -43,7 +35,11 @@ def test_a_members_name_never_reaches_the_disk(tmp_path, monkeypatch):
 
 
 REFUSED = {
-    "more than 1000 files": lambda: zipped({str(n): "" for n in range(1001)}),
+    "more than 200 files": lambda: zipped({str(n): "" for n in range(201)}),
+    "1 MiB of names": lambda: zipped(
+        {"x" * 60_000: zipped(dict.fromkeys("abcdefghijklmnopqrst", ""))}
+    ),
+    "more than 50 tables": lambda: zipped({str(n): "" for n in range(51)}),
     "archive holds more than": lambda: zipped({str(n) + "x" * 60_000: "" for n in range(20)}),
     "200 times its size": lambda: zipped({"a": bytes(2**21)}),
     "data.csv unpacks to over 200": lambda: gzip.compress(TEXT + b"1772962300,1\n" * 400_000),
@@ -58,8 +54,24 @@ REFUSED = {
 @pytest.mark.parametrize("message", REFUSED)
 def test_what_cannot_be_unpacked_is_refused_with_the_reason(tmp_path, monkeypatch, message):
     monkeypatch.setattr(archives, "RATIO_FREE_BYTES", 2**20)
+    monkeypatch.setattr(archives, "INDEX_BYTES", 2**20)
+    monkeypatch.setattr(archives, "MAX_MEMBERS", 200)
+    monkeypatch.setattr(opening, "MAX_RECORDING_FILES", 50)
     with pytest.raises(ReadError, match=message):
         read(saved(tmp_path, REFUSED[message]()))
+
+
+def test_a_recording_is_found_among_more_photos_than_a_recording_may_have_files(tmp_path):
+    photos = {f"{n}.jpg": bytes(9) for n in range(1001)}
+    assert_array_equal(read(saved(tmp_path, zipped({**photos, "a": TEXT})))[1]["ppg_green"], PPG)
+
+
+@pytest.mark.slow
+def test_an_archive_of_too_many_files_is_refused_before_its_index_is_loaded(tmp_path, monkeypatch):
+    path = saved(tmp_path, zipped(dict.fromkeys(map(str, range(100_001)), ""), zipfile.ZIP_STORED))
+    monkeypatch.delattr(zipfile, "ZipInfo")
+    with pytest.raises(ReadError, match="more than 100,000 files"):
+        read(path)
 
 
 def test_the_total_size_is_limited(tmp_path, monkeypatch):

@@ -35,8 +35,15 @@ def test_a_chest_straps_pulse_is_read_among_its_intervals(tmp_path):
     assert_array_equal(read(saved(tmp_path, table(header, TIME, *values)))[1]["heart_rate"], 71)
 
 
-def test_a_log_of_positions_alone_says_what_to_switch_on(tmp_path):
-    text = table("Time,Latitude,Longitude,Altitude", TIME, 51 + 0 * N, 0 * N, N)
+def test_a_log_of_positions_alone_gives_its_fixes_and_nothing_between(tmp_path):
+    text = table("Time,Latitude,Longitude,Altitude", TIME, 51 + N / 1000, 0 * N, N)
+    latitude = read(saved(tmp_path, text, "recorder.log20260308a.csv"))[1]["latitude"]
+    assert_allclose(latitude[::10], 51 + N / 1000)
+    assert np.isfinite(latitude).sum() == 30
+
+
+def test_a_log_of_steps_alone_says_what_to_switch_on(tmp_path):
+    text = table("Time,Steps", TIME, N)
     with pytest.raises(ReadError, match="Switch on HR"):
         read(saved(tmp_path, text, "recorder.log20260308a.csv"))
 

@@ -1,6 +1,7 @@
 """Choose which tracks to use, check that they share a clock, and build the `Source`."""
 
 from collections import defaultdict
+from dataclasses import replace
 from enum import IntEnum, auto
 from itertools import pairwise
 from pathlib import PurePosixPath
@@ -10,6 +11,7 @@ import numpy as np
 from analytics.optical.aliasing import FULL_RANGE_HZ
 from companion.errors import ReadError
 from companion.readers.assembly import unit_detection
+from companion.readers.assembly.route import route_of, start_with
 from companion.readers.reading import ONE_AT_A_TIME, Reading
 from companion.readers.samples.beats import BeatTrack
 from companion.readers.samples.joined import join_files
@@ -49,10 +51,15 @@ def assemble(reading: Reading, name: str, *, native: bool) -> Source:
     sampled = [track for signal in signals for track in (*signal.tracks, *signal.gravity)]
     used: list[Track | BeatTrack] = [*sampled, *reading.beats]
     _check_rates(reading, sampled)
-    _check_clocks(reading, used, name)
-    options = reading.options
     leading: list[Track | BeatTrack] = [*(t for s in signals for t in s.tracks), *reading.beats]
-    origin = round(min(float(track.spans[0, 0]) for track in leading), 6)
+    sensors, options = list(signals), reading.options
+    has_route = any("latitude" in signal.names for signal in signals)
+    if route := None if has_route else route_of(reading, used):
+        signals.append(route)
+        used, leading = used or [*route.tracks], leading or [*route.tracks]
+    _check_clocks(reading, used, name)
+    origin = min(float(track.spans[0, 0]) for track in leading)
+    origin = round(start_with(route, origin) if route else origin, 6)
     origin = origin if reading.origin is None else reading.origin
     start = origin if used[0].dated else None
     if options.start is None and start is not None and start > LATEST_S:
@@ -80,7 +87,7 @@ def assemble(reading: Reading, name: str, *, native: bool) -> Source:
         probes=reading.probes,
         beats=reading.beats,
     )
-    _check_size(source, sampled, name)
+    _check_size(replace(source, signals=sensors or signals), sampled, name)
     return source
 
 
@@ -90,7 +97,7 @@ def _check_size(source: Source, tracks: list[Track], name: str) -> None:
         raise ReadError(f"{name} spans over {LONGEST_YEARS} years. Check its times and rates.")
     places = 60 * len(source.offsets(60)) * sum(signal.source_hz for signal in source.signals)
     rows = sum(block.rows for track in tracks for block in track.blocks)
-    if places > max(SMALL_GRID, SPARSEST * rows):
+    if tracks and places > max(SMALL_GRID, SPARSEST * rows):
         raise ReadError(
             f"{name} has under one sample for each {SPARSEST} places on its grid. Check the unit "
             "of its times, and give it with --unit time=UNIT."
@@ -98,6 +105,9 @@ def _check_size(source: Source, tracks: list[Track], name: str) -> None:
 
 
 def _used(reading: Reading, track: Track) -> bool:
+    if track.sensor == "position":
+        reading.ignore(track.file, track.labels, "positions are not read from this format")
+        return False
     if not track.counts.any():
         reading.ignore(track.file, track.labels, "empty")
     elif empty := [c.label for c, n in zip(track.columns, track.counts, strict=True) if not n]:
@@ -128,7 +138,7 @@ def _signals(reading: Reading, tracks: list[Track], name: str) -> list[Signal]:
         signals.append(Signal(channels, _consecutive(reading, group)))
     signals += _acceleration(reading, tracks, alone=not (signals or reading.beats))
     signals.sort(key=lambda signal: SENSORS.index(signal.tracks[0].sensor))
-    if not (signals or reading.beats):
+    if not (signals or reading.beats or reading.fixes):
         why = "; ".join((reading.ignored[before:] or reading.ignored)[:8]) or "it has no samples"
         notes = "".join(f" {note}" for note in reading.notes if "left out" in note)
         raise ReadError(f"{name} holds nothing that can be analysed: {why}.{notes}")

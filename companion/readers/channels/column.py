@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from analytics.recording import POSITION
+
 # What a column may hold in place of a sensor's samples.
 NOT_SAMPLES = ("time", "date", "zone", "confidence")
 # The times of heartbeats, and the time from each to the next. Neither is a channel of samples.
@@ -21,6 +23,8 @@ class Column:
 
     @property
     def sensor(self) -> str:
+        if self.channel in POSITION:
+            return "position"
         family = self.channel.split("_")[0]
         return self.channel if family in ("skin", "heart") else family
 

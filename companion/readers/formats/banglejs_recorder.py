@@ -47,9 +47,10 @@ def read(file: InputFile) -> None:
     if any(column and column.sensor == "accel" for column in columns):
         columns = [None if column and column.sensor == "accel" else column for column in columns]
         reading.note(file.member.name, "Recorder averages acceleration, which hides all movement.")
-    if not reading.options.columns and not set(keys) & set(UNITS):
-        reason = "this Bangle.js Recorder log has no heart rate or air pressure"
-        raise NoSignalError(file.member.name, reason, "Switch on HR or Baro in the app's settings.")
+    if not reading.options.columns and not set(keys) & {*UNITS, "latitude"}:
+        reason = "this Bangle.js Recorder log has no heart rate, position or air pressure"
+        advice = "Switch on HR, GPS or Baro in the app's settings."
+        raise NoSignalError(file.member.name, reason, advice)
     file.read_table(Dialect(columns, "wrist"))
 
 

@@ -33,10 +33,7 @@ class InputFile:
         Case is ignored, and files that --only leaves out are found too.
         """
         wanted = f"{self.member.folder}/{stem}".lower().removeprefix("./")
-        for other in self.reading.all_files:
-            if f"{other.folder}/{other.stem}".lower().removeprefix("./") == wanted:
-                return other
-        return None
+        return self.reading.by_path.get(wanted)
 
     def sibling_rows(self, stem: str) -> list[dict[str, str]]:
         """Read a sibling that is a small table, with lower-case keys. A missing one has no rows."""

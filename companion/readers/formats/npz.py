@@ -4,6 +4,7 @@ import json
 import math
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
@@ -14,22 +15,26 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from analytics import Probe, Recording, RecordingError, SensorSetting
+from analytics import Channel, Probe, Recording, RecordingError, SensorSetting
 from analytics.arrays import FloatArray
-from analytics.recording import is_analysed
+from analytics.recording import POSITION, is_analysed
 from companion.errors import ReadError
 from companion.readers.archives import Member, as_read_error
 from companion.readers.channels.column import BEATS, Column
 from companion.readers.channels.placement import placement_from
+from companion.readers.channels.positions import is_fix
 from companion.readers.formats.base import Format, InputFile
 from companion.readers.reading import ONE_AT_A_TIME, Reading
 from companion.readers.samples.beats import BeatTrack
 from companion.readers.samples.tracks import EvenTrack
+from trackers import wire
 
 RATE = "__hz"
 NAMES = "ppg_green, ppg_red, ppg_ir, accel_x, accel_y, accel_z, pressure, spo2 or beats"
 CHUNK_BYTES = 2**23
 MAX_BEATS_BYTES = 2**27
+MAX_POSITION_BYTES = 2**25  # of each channel: over six weeks, at one a second
+FASTEST_FIXES_HZ = 1000.0
 MAX_META_BYTES = 2**26  # a day of probes, as four bytes to the character
 
 
@@ -54,7 +59,9 @@ def read(file: InputFile) -> None:
 def _load(reading: Reading, member: Member, archive: zipfile.ZipFile) -> None:
     held = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
     names = [n for n in held if n != "meta" and not n.startswith("truth_") and not n.endswith(RATE)]
-    ignored = [name for name in names if not is_analysed(name) and name != BEATS]
+    route = _route(archive, held)
+    sensors = [name for name in names if is_analysed(name) and name not in POSITION]
+    ignored = [name for name in names if name not in (*sensors, *route, BEATS)]
     if len(ignored) == len(names):
         found = f"only {', '.join(ignored[:8])}" if ignored else "nothing"
         raise ReadError(f"there is no known channel, {found}. Use names such as {NAMES}.")
@@ -63,7 +70,7 @@ def _load(reading: Reading, member: Member, archive: zipfile.ZipFile) -> None:
         reading.ignore(member.name, name)
     start = _apply_meta(reading, member.name, meta or {})
     tracks = []
-    for name in filter(is_analysed, names):
+    for name in sensors:
         if name + RATE not in held:
             raise ReadError(f"{name} has no rate. Add its samples a second as {name}{RATE}.")
         columns = [Column(name, name, stated=True)]
@@ -71,6 +78,10 @@ def _load(reading: Reading, member: Member, archive: zipfile.ZipFile) -> None:
         for chunk in _samples(archive, name):
             tracks[-1].add(chunk.astype(np.float64)[:, None])
         member.owner.advance(archive.getinfo(f"{name}.npy").compress_size)
+    for name, channel in route.items():
+        columns = [Column(name, name, stated=True)]
+        tracks.append(EvenTrack(reading.spool, member.name, columns, channel.hz, start))
+        tracks[-1].add(channel.samples[:, None])
     if BEATS in names and len(t := _beats(archive)):
         column, dated = Column(BEATS, BEATS), start is not None
         reading.beats.append(
@@ -80,6 +91,25 @@ def _load(reading: Reading, member: Member, archive: zipfile.ZipFile) -> None:
     elif not any(track.blocks for track in tracks):
         raise ReadError("every channel is empty.")
     reading.tracks += tracks
+
+
+def _route(archive: zipfile.ZipFile, held: list[str]) -> dict[str, Channel]:
+    """Return the channels of a route, with gaps where there is no fix. Unfit ones are left out."""
+    found = {}
+    for name in (name for name in POSITION if name in held and name + RATE in held):
+        with suppress(ReadError):
+            hz = _rate(archive, name)
+            fits = archive.getinfo(f"{name}.npy").file_size <= MAX_POSITION_BYTES
+            if fits and wire.limits.MIN_HZ <= hz <= FASTEST_FIXES_HZ:
+                found[name] = Channel(np.concatenate([np.empty(0), *_samples(archive, name)]), hz)
+    grids = {name: (each.hz, len(each.samples)) for name, each in found.items()}
+    if "latitude" not in grids or grids["latitude"] != grids.get("longitude"):
+        return {}
+    fixed = is_fix(found["latitude"].samples, found["longitude"].samples)
+    for name, channel in found.items():
+        if grids[name] == grids["latitude"]:
+            channel.samples[~fixed] = np.nan
+    return found if fixed.any() else {}
 
 
 def _beats(archive: zipfile.ZipFile) -> FloatArray:

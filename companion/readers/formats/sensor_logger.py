@@ -8,6 +8,7 @@ That setting also reverses Apple's signs. No figure depends on them, so they are
 import re
 from dataclasses import replace
 
+from companion.errors import ReadError
 from companion.readers.archives import Member
 from companion.readers.channels import names
 from companion.readers.channels.column import Column
@@ -24,15 +25,16 @@ SENSORS = rf"{MOTION.pattern}|gravity|gyroscope"
 # Files of other sensors. Some hold free text or lists, which would not pass for a table.
 UNUSED = re.compile(
     r"(watch)?(activity|annotation|battery(temp)?|bluetooth(metadata)?|brightness|compass|light"
-    r"|location(gps|network)?|magnetometer(uncalibrated)?|microphone|network|orientation|pedometer"
+    r"|locationnetwork|magnetometer(uncalibrated)?|microphone|network|orientation|pedometer"
     r"|tags|wifi|(study)?metadata)"
 )
+LOCATION = re.compile(r"(watch)?location(gps)?")
 PEEK_BYTES = 4096  # takes in the header and the first row
 LONGEST_IN_G = 2.0  # in m/s², gravity's largest component is at least 5.6
 
 
 def recognises(file: InputFile) -> bool:
-    if UNUSED.fullmatch(file.member.stem):
+    if UNUSED.fullmatch(file.member.stem) or LOCATION.fullmatch(file.member.stem):
         others = (each for each in _export(file) if MOTION.search(each.stem))
         if any(map(_has_clock, (file.member, *others))):
             return True
@@ -44,10 +46,19 @@ def _has_clock(member: Member) -> bool:
 
 
 def _export(file: InputFile) -> list[Member]:
-    return [each for each in file.reading.files if each.folder == file.member.folder]
+    return file.reading.by_folder[file.member.folder]
 
 
 def read(file: InputFile) -> None:
+    try:
+        _read(file)
+    except ReadError:
+        if len(file.reading.files) == 1 or not LOCATION.fullmatch(file.member.stem):
+            raise
+        raise NoSignalError(file.member.name, "it holds no position that can be read") from None
+
+
+def _read(file: InputFile) -> None:
     reading, member = file.reading, file.member
     mapped = len(reading.files) == 1 and reading.options.columns
     if UNUSED.fullmatch(member.stem) and not mapped:
@@ -92,7 +103,7 @@ def _reason_to_skip(file: InputFile, device: str) -> str | None:
     filled = {each.stem for each in sensors if _has_rows(each)}
     moving = {_device(each) for each in filled if MOTION.search(each)}
     chosen = next((each for each in PLACEMENTS if each in moving), device)
-    if device != chosen and not re.search("heartrate|bluetooth", stem):
+    if device != chosen and not re.search("heartrate|bluetooth|location", stem):
         return f"from the {device}, not the {chosen}; --only chooses it"
     if moving and "gravity" in stem and stem.replace("gravity", "accelerometer") not in filled:
         return "there is no acceleration to add it to"

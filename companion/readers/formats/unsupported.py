@@ -12,7 +12,6 @@ SIGNATURES = (
     (0, b"\xd0\xcf\x11\xe0", "an Excel workbook", AS_CSV),
     (0, b"SQLite format", "an SQLite database", AS_CSV),
     (0, b"MATLAB", "a MATLAB file", AS_CSV),
-    (8, b".FIT", "a FIT file of finished figures", "Give raw samples."),
     (257, b"ustar", "a tar archive", "Unpack it, and give the folder."),
     (0, b"\x1f\x8b", "gzipped twice", "Unpack it once."),
 )
@@ -27,8 +26,13 @@ def _refusal(file: InputFile) -> NoSignalError | None:
     if sum(ord(c) < 32 and c not in "\t\r\n" for c in opening) > 0.05 * len(opening):
         advice = "docs/formats.md lists those that it does."
         return NoSignalError(name, "it is not in a format that Pulsewell reads", advice)
-    if "".join(opening.split()).startswith(('{"', "[{", "<?xml", "<!DOCTYPE", "<html")):
-        return NoSignalError(name, "it is JSON or markup, not a table", AS_CSV)
+    packed = "".join(opening.split())
+    if packed.startswith(('{"', "[{")):
+        advice = f"{AS_CSV} If it is from Fitbit's export, give the whole export."
+        return NoSignalError(name, "it is JSON, not a table", advice)
+    if packed.startswith(("<?xml", "<!DOCTYPE", "<html")):
+        advice = "GPX, TCX and Apple Health's export.xml are read. Save anything else as CSV."
+        return NoSignalError(name, "it is markup of a kind that Pulsewell does not read", advice)
     return None
 
 

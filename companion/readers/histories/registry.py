@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from companion.errors import ReadError
-from companion.readers.archives import Member
+from companion.readers.archives import DamagedError, Member
 from companion.readers.histories.base import SNIFF_BYTES, HistoryFormat
 from companion.readers.histories.history import History
 
@@ -20,7 +20,11 @@ Found = dict[HistoryFormat, list[Member]]
 def recognise(files: Sequence[Member]) -> Found:
     found = defaultdict(list)
     for member in files:
-        head = member.head(SNIFF_BYTES)
+        try:
+            head = member.head(SNIFF_BYTES)
+        except DamagedError as error:
+            member.damage = str(error)
+            continue
         if known := next((each for each in FORMATS if each.recognises(member, head)), None):
             found[known].append(member)
     return {each: found[each] for each in FORMATS if each in found}
@@ -28,7 +32,7 @@ def recognise(files: Sequence[Member]) -> Found:
 
 def read_all(history: History, found: Found) -> tuple[list[HistoryFormat], list[ReadError]]:
     """Return the formats that were read, and what was wrong with the files that were left out."""
-    read, errors = [], []
+    read, errors = [], [ReadError(each.damage) for each in history.files if each.damage]
     for known, members in found.items():
         unclaimed = [each for each in members if each not in history.claimed]
         for part in [members] if known.is_export else ([each] for each in unclaimed):

@@ -34,6 +34,10 @@ def _encoding(head: bytes) -> str:
     return "cp1252" if named else "utf-8-sig"
 
 
+class MalformedError(ReadError):
+    """The document breaks off. All that came before the break has been passed on."""
+
+
 class _BeyondLimitError(Exception):
     pass
 
@@ -97,7 +101,7 @@ def parse(member: Member, root: str, on_start: OnStart, on_end: OnEnd) -> None:
         except expat.ExpatError as error:
             if depth or not names:  # what follows a whole document is of no account
                 line, cause = error.lineno + skipped_lines, expat.ErrorString(error.code)
-                raise ReadError(
+                raise MalformedError(
                     f"{member.name} is cut short or damaged at line {line} ({cause}). "
                     "Export it again."
                 ) from None

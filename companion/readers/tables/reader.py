@@ -1,26 +1,25 @@
 """Read a table with a header: choose its signal columns, and the time column for each."""
 
-from collections import defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
 from companion.readers.archives import Member
 from companion.readers.channels import names, units
 from companion.readers.channels.column import Column
+from companion.readers.channels.positions import with_positions
 from companion.readers.reading import Reading
-from companion.readers.tables import advice, date_columns, mixing, numbers, preamble, time_columns
-from companion.readers.tables.clock import Clock
+from companion.readers.tables import advice, date_columns, mixing, preamble
 from companion.readers.tables.confidence import with_confidence
 from companion.readers.tables.dialect import Dialect
 from companion.readers.tables.heart_rates import with_one_heart_rate
 from companion.readers.tables.intervals import with_intervals
 from companion.readers.tables.layout import Layout
-from companion.readers.tables.numbers import NumberParser
+from companion.readers.tables.planning import assign_clocks, number_parsers
+from companion.readers.tables.position_times import read_positions_alone, retime
+from companion.readers.tables.positions import NO_FIX, Positions
 from companion.readers.tables.table import Table
-from companion.readers.timing import dates
 
 
 def read_table(reading: Reading, member: Member, layout: Layout, dialect: Dialect) -> None:
@@ -28,11 +27,42 @@ def read_table(reading: Reading, member: Member, layout: Layout, dialect: Dialec
     file = member.name
     found = date_columns.with_dates(layout, with_confidence(layout, dialect.columns))
     found = with_intervals(layout, with_one_heart_rate(layout, found), member.stem, reading.options)
-    columns = reading.map_columns(layout.labels, found)
-    if not names.groups(columns):
+    columns = reading.map_columns(layout.labels, with_positions(layout.labels, found))
+    positions = Positions.among(reading, file, layout, columns)
+    columns = [None if each and each.sensor == "position" else each for each in columns]
+    if names.groups(columns):
+        used = _read_signals(reading, member, layout, dialect, columns, positions)
+        if positions:
+            used |= retime(reading, member, layout, dialect, columns, positions)
+            if not positions.keep():
+                reading.ignore(file, positions.labels, NO_FIX)
+    elif positions:
+        used = read_positions_alone(reading, member, layout, dialect, columns, positions)
+    else:
         raise advice.no_signal(file, layout, columns)
+    reading.placements[file] = dialect.placement
+    used.update(positions.indexes if positions else ())
+    left = [
+        f"column {label}" if label == str(index + 1) else label
+        for index, label in enumerate(layout.labels)
+        if index not in used and (label != str(index + 1) or layout.cells(index))
+    ]
+    if left:
+        reading.ignore(file, ", ".join(left))
+
+
+def _read_signals(
+    reading: Reading,
+    member: Member,
+    layout: Layout,
+    dialect: Dialect,
+    columns: list[Column | None],
+    positions: Positions | None,
+) -> set[int]:
+    """Return the indexes of the columns that were used."""
+    file = member.name
     mixing.refuse_mixed_rows(reading, member, layout, columns)
-    parsers = _number_parsers(reading, file, layout, columns)
+    parsers = number_parsers(reading, file, layout, columns)
     for index, column in enumerate(columns):
         if column and not column.unit:
             in_cells = parsers[index].unit if index in parsers else None
@@ -41,8 +71,9 @@ def read_table(reading: Reading, member: Member, layout: Layout, dialect: Dialec
         part for group in names.groups(columns) for part in _split_by_rows(layout, columns, group)
     ]
     used = {index for group in groups for index in group}
-    for clock, own in _assign_clocks(reading, file, layout, dialect, columns, parsers, groups):
-        table = Table(reading, member, layout, columns, own, parsers)
+    for clock, own in assign_clocks(reading, file, layout, dialect, columns, parsers, groups):
+        table = Table(reading, member, layout, columns, own, parsers, positions)
+        positions = None  # they go by the first clock, unless they prove to have their own
         if clock:
             table.read_timed(clock)
             used.update(clock.columns)
@@ -53,63 +84,7 @@ def read_table(reading: Reading, member: Member, layout: Layout, dialect: Dialec
             _note_unused_date(reading, file, layout)
         if table.confidence:
             used.add(table.confidence.index)
-    reading.placements[file] = dialect.placement
-    left = [
-        f"column {label}" if label == str(index + 1) else label
-        for index, label in enumerate(layout.labels)
-        if index not in used and (label != str(index + 1) or layout.cells(index))
-    ]
-    if left:
-        reading.ignore(file, ", ".join(left))
-
-
-def _assign_clocks(
-    reading: Reading,
-    file: str,
-    layout: Layout,
-    dialect: Dialect,
-    columns: Sequence[Column | None],
-    parsers: dict[int, NumberParser],
-    groups: list[list[int]],
-) -> list[tuple[Clock | None, list[list[int]]]]:
-    """Pair sensors with clocks: one for all, unless each has a column of times to itself."""
-
-    def clock_among(kept: Container[int]) -> Clock | None:
-        some = [column if index in kept else None for index, column in enumerate(columns)]
-        clock = time_columns.clock_of(
-            reading, file, layout, some, parsers, shared_counter=dialect.shared_counter
-        )
-        if clock and not clock.dated and (to_unix := dialect.to_unix):
-            own = clock.read
-            return replace(clock, dated=True, read=lambda frame: to_unix(own(frame)))
-        return preamble.dated(reading, file, layout, clock) if clock and not clock.dated else clock
-
-    owned: defaultdict[int, list[list[int]]] = defaultdict(list)
-    for group in groups:
-        owned[names.time_column_for(columns, group[0])].append(group)
-    if len(owned) > 1 and -1 not in owned:
-        dating = [i for i, c in enumerate(columns) if c and c.channel in ("date", "zone")]
-        pairs = [(clock_among({time, *dating, *chain(*own)}), own) for time, own in owned.items()]
-        if {clock and clock.dated for clock, _ in pairs} in ({True}, {False}):
-            return pairs
-    return [(clock_among(range(len(columns))), groups)]
-
-
-def _number_parsers(
-    reading: Reading, file: str, layout: Layout, columns: Sequence[Column | None]
-) -> dict[int, NumberParser]:
-    numeric = {}
-    for index, column in enumerate(columns):
-        if not column or column.channel in ("confidence", "zone") or "part" in column.tags:
-            continue
-        cells = layout.cells(index)
-        if column.channel in ("time", "date"):
-            counts = sum(map(numbers.is_number, cells[:50])) > len(cells[:50]) / 2
-            is_day = column.channel == "date" and date_columns.is_day(cells)
-            if not counts or is_day or dates.has_clock(cells[0]):
-                continue
-        numeric[index] = column.label, cells
-    return numbers.parsers_for(file, numeric, layout.separator, reading.options.decimal)
+    return used
 
 
 def _split_by_rows(

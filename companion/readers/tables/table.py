@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analytics.arrays import FloatArray, paint, runs
+from analytics.arrays import BoolArray, FloatArray, paint, runs
 from companion.errors import ReadError
 from companion.readers.archives import Member
 from companion.readers.channels.column import INTERVALS, Column
@@ -21,6 +21,7 @@ from companion.readers.tables.confidence import Confidence
 from companion.readers.tables.intervals import Intervals
 from companion.readers.tables.layout import Layout
 from companion.readers.tables.numbers import FEW_CELLS, MAX_UNREAD, NumberParser
+from companion.readers.tables.positions import Positions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,6 +38,7 @@ class Table:
     columns: Sequence[Column | None]
     groups: list[list[int]]
     parsers: dict[int, NumberParser]
+    positions: Positions | None = None
     rows: int = 0
     overlong: int = 0
     dated: bool = False
@@ -79,6 +81,8 @@ class Table:
                 cells = frame[clock.columns].iloc[int(lost.argmax())].dropna()
                 example = " ".join(map(str, cells))[:60]
             untimed += int(lost.sum())
+            if self.positions:
+                self.positions.add(t, self._fixes(frame), dated=clock.dated)
             for track, each in zip(tracks, values, strict=True):
                 if track.sensor == INTERVALS:
                     intervals.add(frame, each[:, 0], t)
@@ -149,9 +153,10 @@ class Table:
             label = self._of(self._interval_group)[0].label
             self.reading.ignore(file, label, "its rows are samples, and not beats")
         tracks = [EvenTrack(self.reading.spool, file, self._of(g), hz, start) for g in self.groups]
+        done = 0
         skipped = waiting = 0  # empty rows; those that wait may turn out to end the file
         for frame in self._frames(range(len(self.layout.labels))):
-            first = self.groups[0][0]
+            first = self.positions.indexes[0] if self.positions else self.groups[0][0]
             frame = frame[~frame[first].isin([self.layout.labels[first]])]  # the header again
             empty = np.append(np.ones(waiting, dtype=bool), frame.isna().all(axis=1))
             starts, stops = runs(empty)
@@ -159,6 +164,10 @@ class Table:
             keep = ~paint(starts[spacing], stops[spacing], len(empty))
             for track, values in zip(tracks, self._values(frame), strict=True):
                 track.add(np.pad(values, ((waiting, 0), (0, 0)), constant_values=np.nan)[keep])
+            if self.positions:
+                t = (start or 0.0) + (done + np.cumsum(keep)[waiting:] - 1) / hz
+                self.positions.add(t, self._fixes(frame), dated=self.dated)
+            done += int(keep.sum())
             waiting = int(stops[-1] - starts[-1]) if empty[-1:].any() else 0
             skipped += int((~keep).sum()) - waiting
             if waiting > MAX_EMPTY_ROWS:
@@ -175,15 +184,24 @@ class Table:
 
     def _frames(self, also: Sequence[int]) -> Iterator["pd.DataFrame"]:
         also = [*also, self.confidence.index] if self.confidence else also
+        also = [*also, *self.positions.indexes] if self.positions else also
         wanted = sorted({*also, *(index for group in self.groups for index in group)})
         marks = [parser.mark for parser in self.parsers.values()]
         mark = "." if self.layout.separator == "," else max(".,", key=marks.count)
         plain = {i for i, r in self.parsers.items() if r.mark == mark and not r.grouped}
         return rows.frames(self.member, self.layout, wanted, set(wanted) - plain, mark)
 
-    def _values(self, frame: "pd.DataFrame") -> list[FloatArray]:
+    def _shifted(self, frame: "pd.DataFrame") -> BoolArray:
+        """Mark the rows that have more cells than the header."""
         overflow = frame[len(self.layout.labels)].dropna().astype(str).str.strip() != ""
-        shifted = frame.index.isin(overflow.index[overflow])
+        return np.asarray(frame.index.isin(overflow.index[overflow]))
+
+    def _fixes(self, frame: "pd.DataFrame") -> FloatArray:
+        assert self.positions is not None
+        return np.where(self._shifted(frame)[:, None], np.nan, self.positions.values(frame))
+
+    def _values(self, frame: "pd.DataFrame") -> list[FloatArray]:
+        shifted = self._shifted(frame)
         self.rows, self.overlong = self.rows + len(frame), self.overlong + int(shifted.sum())
         result = []
         for group in self.groups:

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import fields
 from typing import IO, Any
 
 from companion.readers.archives import CORRUPTION_ERRORS, READ_BYTES, Member
@@ -32,7 +33,7 @@ class SalvagedMember(Member):
     """A file whose stream ends at any break in its gzip or zip, instead of raising there."""
 
     def __init__(self, file: InputFile) -> None:
-        super().__init__(**vars(file.member))
+        super().__init__(**{each.name: getattr(file.member, each.name) for each in fields(Member)})
         self._file = file
         self.tail = b""  # the last bytes that were read
 

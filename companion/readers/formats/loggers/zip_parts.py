@@ -8,9 +8,10 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from companion.readers.archives import LOCAL_HEADER, MAX_MEMBERS, READ_BYTES, SIZES_FOLLOW, Member
+from companion.readers.archives import LOCAL_HEADER, READ_BYTES, SIZES_FOLLOW, Member
 from companion.readers.formats.loggers.damage import BATCH_BYTES
 
+MOST_PARTS = 1000  # a device writes a handful
 ZIP64 = 2**32 - 1  # stands for a size that is given elsewhere
 DESCRIPTOR_BYTES = 16
 OVERLAP_BYTES = 128  # more than a header and its name
@@ -37,7 +38,7 @@ class ZipParts:
     def _scan(self) -> None:
         window, base, unsized = b"", 0, None
         with self._member.open(counted=False) as stream:
-            while self.cut and len(self.parts) < MAX_MEMBERS:
+            while self.cut and len(self.parts) < MOST_PARTS:
                 data = stream.read(BATCH_BYTES)
                 window += data
                 settled = max(0, len(window) - OVERLAP_BYTES) if data else len(window)
