@@ -6,6 +6,7 @@
    `wear` packages), `motion`, `temperature` and `energy`.
 2. `timeline`, which joins the results of many blocks on one clock.
 3. `day`, which turns a timeline into figures, with the help of `sleep` and `workouts`.
+   `route` adds what the positions show, and `sources` the `reports` of other devices.
 4. `summary`, which does all of that for one recording of any length.
 
 `assessments` compares a day with earlier days, and `sensing` tells a tracker how to sense.

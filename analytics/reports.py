@@ -17,9 +17,10 @@ from analytics.wearer import LIMITS
 
 Limits = Mapping[str, tuple[float, float]]  # of each name, the least and the greatest value
 
-# Amounts over a span. `calories` is the sum of the other two kinds, for sources that give only it.
+# Amounts over a span. `distance_m` is on foot, and `any_distance_m` holds rides and swims too.
+# `calories` is the sum of the other two kinds, for sources that give only that.
 TOTALS: Limits = {
-    "steps": (0, 300_000), "distance_m": (0, 2e6), "floors": (0, 5000),
+    "steps": (0, 300_000), "distance_m": (0, 2e6), "any_distance_m": (0, 2e6), "floors": (0, 5000),
     "active_minutes": (0, 2880), "calories": (0, 40_000), "active_calories": (0, 40_000),
     "resting_calories": (0, 40_000),
 }  # fmt: skip
@@ -50,6 +51,7 @@ WORKOUT_LABELS = ("walk", "run", "stairs", "cycle", "swim", "other", "unknown")
 SLEEP_STAGES = ("wake", "light", "deep", "rem", "asleep")  # the last is sleep of no known stage
 
 CONFIDENCE = 0.9  # a rating, by which a reported figure counts for goals; not a measured chance
+OWN = "Pulsewell"  # among the sources of a figure that is partly ours
 BY_HAND = "Entered by hand"  # the source of what the wearer typed
 
 

@@ -7,7 +7,7 @@ from analytics.recording import COLOURS
 from analytics.series import Series, Span
 
 # Stored with every result. Raise it when a change gives other figures for the same input.
-ALGORITHM_VERSION = 2
+ALGORITHM_VERSION = 3
 
 FLOOR_M = 3.048  # ten feet of `climb_m` or `descent_m` count as one floor
 

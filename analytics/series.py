@@ -1,5 +1,6 @@
 """The shapes in which results leave the analytics: series, spans and single figures."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,4 +67,30 @@ class Figure:
     confidence: float
 
 
+@dataclass(frozen=True)
+class ReportedFigure(Figure):
+    """A figure that another device computed, wholly or in part. It has no tolerance."""
+
+    source: str
+
+
 UNKNOWN = Figure(None, 0.0)
+
+
+def named(sources: Iterable[str]) -> str:
+    return " and ".join(dict.fromkeys(sources))
+
+
+def reported(value: float, sources: Iterable[str], confidence: float) -> Figure:
+    return ReportedFigure(value, confidence, named(sources))
+
+
+def source_of(figure: Figure) -> str | None:
+    return getattr(figure, "source", None)
+
+
+def figure_from(value: float | None, confidence: float, source: str | None = None) -> Figure:
+    """Rebuild a figure from its fields."""
+    if source and value is not None:
+        return ReportedFigure(value, confidence, source)
+    return Figure(value, confidence)

@@ -6,12 +6,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from analytics.arrays import BoolArray, FloatArray, paint, runs
-from analytics.recording import Recording, is_analysed
+from analytics.recording import POSITION, Recording, is_analysed
+from analytics.reports import Reports
 from analytics.result import Result
 from analytics.series import Series, Span
 
 TICK_S = 2.0  # the spacing of `worn`, `intensity`, `speed`, `kcal_per_min` and their like
 BEATS_APART_S = 8.0  # with none for longer, the device was off or out of reach
+FIXES_APART_S = 100.0  # under a bridge or in a tunnel, a straight line will do for so long
+NO_FIXES = np.empty((0, 1 + len(POSITION)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,11 @@ class Timeline:
     activities: Sequence[Span] = ()
     sampled: Sequence[Span] = ()  # when any sensor was on, labelled with the placement
     swim_styles: Sequence[Span] = ()
+    # Rows of (t, latitude, longitude, altitude, error), as they came: see the `route` package.
+    fixes: FloatArray = field(default_factory=lambda: NO_FIXES)
+    reports: Reports = field(default_factory=Reports)  # all that overlap its time, whole
+    # For a series that has other devices' readings: when it does, labelled with their names.
+    sources: Mapping[str, Sequence[Span]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Series:
         return self.series.get(name) or Series.empty()
@@ -34,35 +42,60 @@ class Timeline:
             for name, each in result.series().items()
             if len(each)
         }
+        fixes = _fixes(recording, origin)
         activities, sampled, styles = (
             [replace(span, start=span.start + origin, end=span.end + origin) for span in spans]
             for spans in (
                 result.activities,
-                _sampled(recording, result.placement),
+                _sampled(recording, fixes[:, 0] - origin, result.placement),
                 result.swim_styles,
             )
         )
-        return cls(series, activities, sampled, styles)
+        return cls(series, activities, sampled, styles, fixes)
 
     def between(self, start: float, end: float) -> "Timeline":
         series = {}
         for name, each in self.series.items():
             part = slice(*np.searchsorted(each.t, (start, end)))
             series[name] = Series(each.t[part], each.value[part], each.confidence[part])
-        spans = (self.activities, self.sampled, self.swim_styles)
-        return Timeline(series, *(cut(each, start, end) for each in spans))
+        return Timeline(
+            series,
+            cut(self.activities, start, end),
+            cut(self.sampled, start, end),
+            cut(self.swim_styles, start, end),
+            self.fixes[slice(*np.searchsorted(self.fixes[:, 0], (start, end)))],
+            self.reports.during(start, end),
+            {name: cut(spans, start, end) for name, spans in self.sources.items()},
+        )
 
 
-def _sampled(recording: Recording, placement: str) -> list[Span]:
+def _fixes(recording: Recording, origin: float) -> FloatArray:
+    """Take at most one fix a second, with what the other channels held then."""
+    latitude = recording.channels.get("latitude")
+    if latitude is None or "longitude" not in recording.channels:
+        return NO_FIXES
+    t = np.flatnonzero(np.isfinite(latitude.samples)) / latitude.hz
+    t = t[np.unique(np.floor(t + origin), return_index=True)[1]]
+    fixes = np.full((len(t), NO_FIXES.shape[1]), np.nan)
+    fixes[:, 0] = t + origin
+    for column, name in enumerate(POSITION, start=1):
+        if channel := recording.channels.get(name):
+            index = np.minimum(t * channel.hz + 1e-6, len(channel.samples)).astype(np.intp)
+            fixes[:, column] = np.append(channel.samples, np.nan)[index]
+    return fixes[(np.abs(fixes[:, 1:3]) <= (90, 180)).all(axis=1)]
+
+
+def _sampled(recording: Recording, fixes_t: FloatArray, placement: str) -> list[Span]:
     seconds = int(np.ceil(recording.duration_s))
     covered = np.zeros(seconds, dtype=bool)
     for name, channel in recording.channels.items():
-        if is_analysed(name) and not covered.all():
+        if is_analysed(name) and name not in POSITION and not covered.all():
             starts, stops = (edges / channel.hz for edges in runs(~np.isnan(channel.samples)))
             covered |= paint(starts.astype(np.intp), np.ceil(stops).astype(np.intp), seconds)
-    if len(t := recording.beats):
-        since = np.where(np.diff(t, prepend=-np.inf) <= BEATS_APART_S, np.roll(t, 1), t)
-        covered |= paint(since.astype(np.intp), np.ceil(t).astype(np.intp), seconds)
+    for t, apart_s in ((recording.beats, BEATS_APART_S), (fixes_t + 0.5, FIXES_APART_S)):
+        if len(t):
+            since = np.where(np.diff(t, prepend=-np.inf) <= apart_s, np.roll(t, 1), t)
+            covered |= paint(since.astype(np.intp), np.ceil(t).astype(np.intp), seconds)
     return [
         Span(float(start), min(float(stop), recording.duration_s), placement)
         for start, stop in zip(*runs(covered), strict=True)
@@ -134,6 +167,11 @@ def chain(parts: Sequence[Series]) -> Series:
     )
 
 
+def in_order(series: Series) -> Series:
+    order = np.argsort(series.t, kind="stable")
+    return Series(series.t[order], series.value[order], series.confidence[order])
+
+
 def join(parts: Sequence[Timeline]) -> Timeline:
     """Join timelines that follow one another."""
     names = dict.fromkeys(name for part in parts for name in part.series)
@@ -145,4 +183,10 @@ def join(parts: Sequence[Timeline]) -> Timeline:
         rejoined(span for part in parts for span in part.activities),
         rejoined(span for part in parts for span in part.sampled),
         rejoined(span for part in parts for span in part.swim_styles),
+        np.concatenate([NO_FIXES, *(part.fixes for part in parts)]),
+        Reports.joined(part.reports for part in parts),
+        {
+            name: [span for part in parts for span in part.sources.get(name, ())]
+            for name in dict.fromkeys(name for part in parts for name in part.sources)
+        },
     )

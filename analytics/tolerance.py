@@ -2,12 +2,13 @@
 
 A figure's confidence is the chance that the truth lies within its tolerance. A figure that is not
 listed here has been checked against no real reference: it is an estimate, and has no tolerance.
+Nor has any figure that another device reported.
 """
 
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from analytics.series import Figure
+from analytics.series import Figure, source_of
 
 
 @dataclass(frozen=True)
@@ -67,19 +68,21 @@ SERIES_TOLERANCES = {
 }
 
 
-def tolerance(name: str, value: float | None) -> float | None:
-    """Return a figure's tolerance in its own unit; None for an estimate or an unknown value."""
-    return TOLERANCES[name].at(value) if name in TOLERANCES and value is not None else None
+def tolerance(name: str, value: float | None, source: str | None = None) -> float | None:
+    """Return a figure's tolerance in its own unit; None if it is unknown or has none."""
+    if name not in TOLERANCES or value is None or source:
+        return None
+    return TOLERANCES[name].at(value)
 
 
 def with_tolerance(name: str, figure: Figure) -> dict[str, Any]:
     """Return a figure as it is written in JSON."""
-    return asdict(figure) | {"tolerance": tolerance(name, figure.value)}
+    return asdict(figure) | {"tolerance": tolerance(name, figure.value, source_of(figure))}
 
 
 def chance_in_words(name: str, figure: Figure) -> str:
     """Say what a confidence means, as in "95% within 5 bpm"; nothing if there is no tolerance."""
-    if name not in TOLERANCES or figure.value is None:
+    if name not in TOLERANCES or figure.value is None or source_of(figure):
         return ""
     return (
         f"{int(100 * figure.confidence + 1e-6)}% within {TOLERANCES[name].in_words(figure.value)}"

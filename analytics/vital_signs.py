@@ -25,7 +25,7 @@ from analytics.optical.stillness import movement_level
 from analytics.recording import Recording
 from analytics.result import QUALITY_CAUSES, Result
 from analytics.series import Series, Span
-from analytics.timeline import chain
+from analytics.timeline import chain, in_order
 from analytics.wear.decision import STEP_S, stated, step_times
 from analytics.wear.detection import detect_wear, shows_a_body
 from analytics.wear.light_cues import light_cues
@@ -121,9 +121,7 @@ def _both(own: Series, reported: Series) -> Series:
         return own
     reach_s = np.array([[-LONGEST_INTERVAL_S], [LONGEST_INTERVAL_S]])
     before, after = np.searchsorted(reported.t, own.t + reach_s)
-    both = chain([reported, own.where(before == after)])
-    order = np.argsort(both.t)
-    return Series(both.t[order], both.value[order], both.confidence[order])
+    return in_order(chain([reported, own.where(before == after)]))
 
 
 def _at_steps(marked: BoolArray, t: FloatArray) -> BoolArray:

@@ -37,6 +37,7 @@ RECIPES = {
 }
 SCALES = {"readiness": (70.0, 15.0), "stress": (30.0, -15.0)}  # a usual day; each spread better
 WORST, BEST = -4.0, 2.0  # spreads: one very good sign must not hide a bad one
+OTHERS_BASES = ("sdnn", "reported")  # each kind has at most one of them
 COMPARED = (*(kind for kind in KINDS if kind in LEAST_SPREAD), *RECIPES)
 
 _Reading = Mapping[str, Any]  # value, confidence and, where it matters, basis
@@ -58,19 +59,20 @@ def compared(kind: str, today: Finding, earlier: Sequence[Finding]) -> Finding:
 
 
 def _reading(finding: Finding) -> dict[str, Any]:
-    basis = {"basis": finding.details["basis"]} if "basis" in finding.details else {}
-    return {"value": finding.value, "confidence": finding.confidence} | basis
+    kept = {name: finding.details[name] for name in ("basis", "source") if name in finding.details}
+    return {"value": finding.value, "confidence": finding.confidence} | kept
 
 
 def _standing(name: str, today: _Reading, earlier: Sequence[_Reading]) -> dict[str, Any]:
     """Compare like with like: a pulse taken awake is not held against pulses taken asleep."""
-    values = [
-        each["value"]
-        for each in earlier
-        if each["value"] is not None
-        and each["confidence"] >= TRUSTED
-        and (today["value"] is None or each.get("basis") == today.get("basis"))
+    usable = [
+        each for each in earlier if each["value"] is not None and each["confidence"] >= TRUSTED
     ]
+    if today["value"] is None:  # either of our own bases will do, but no other may be mixed in
+        alike = [each for each in usable if each.get("basis") not in OTHERS_BASES] or usable
+    else:
+        alike = [each for each in usable if each.get("basis") == today.get("basis")]
+    values = [each["value"] for each in alike]
     baseline = spread = deviation = None
     if len(values) >= FEWEST_DAYS:
         middle = median(values)

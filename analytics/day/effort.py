@@ -1,6 +1,6 @@
 """Active minutes and activity points, and the part of a day's activity that can be trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -39,6 +39,8 @@ class Effort:
     activity_points: Finding = UNMEASURED
     trusted_active_minutes: Figure = UNKNOWN
     trusted_activity_points: Figure = UNKNOWN
+    active: Series = field(default_factory=Series.empty)  # the active minutes in each tick
+    sure: BoolArray | None = None  # the ticks that count towards the trusted minutes
 
 
 def resting_bpm(resting: Figure) -> float:
@@ -86,10 +88,10 @@ def effort(day: Timeline, wearer: Wearer, resting: Figure) -> Effort:
     above_bpm = np.maximum(np.nan_to_num(pulse.value) - resting_bpm(resting), 0)
     beats = tick_min * above_bpm * (minute_met > SEDENTARY_MET)
     by_met, by_pulse = POINTS_PER_MET_MINUTE * met_minutes, POINTS_PER_BEAT * beats
-    climbs = _climbs(day)
-    by_height = POINTS_PER_METRE * climbs.value
+    rises = climbs(day)
+    by_height = POINTS_PER_METRE * rises.value
     amounts = np.concatenate([by_met, by_pulse, by_height])
-    trust = np.concatenate([np.sqrt(met_trust * seen), pulse.confidence, climbs.confidence])
+    trust = np.concatenate([np.sqrt(met_trust * seen), pulse.confidence, rises.confidence])
     confidence = np.average(trust, weights=amounts) if amounts.any() else seen.mean()
     points = Finding(
         float(amounts.sum()),
@@ -102,10 +104,15 @@ def effort(day: Timeline, wearer: Wearer, resting: Figure) -> Effort:
         },
     )
 
-    counted = np.concatenate([sure, sure & (beat >= TRUSTED), _sure_of(day, climbs)])
-    backing = np.concatenate([best, beat, climbs.confidence])
+    counted = np.concatenate([sure, sure & (beat >= TRUSTED), sure_of(day, rises)])
+    backing = np.concatenate([best, beat, rises.confidence])
     return Effort(
-        minutes, points, _trusted_part(active, best, sure), _trusted_part(amounts, backing, counted)
+        minutes,
+        points,
+        _trusted_part(active, best, sure),
+        _trusted_part(amounts, backing, counted),
+        Series(t, active, seen),
+        sure,
     )
 
 
@@ -118,22 +125,22 @@ def trusted_steps(day: Timeline) -> Figure:
     steps = day["steps"]
     if not np.isfinite(day["intensity"].value).any():
         return UNKNOWN
-    return _trusted_part(np.ones(len(steps)), steps.confidence, _sure_of(day, steps))
+    return _trusted_part(np.ones(len(steps)), steps.confidence, sure_of(day, steps))
 
 
 def trusted_floors(day: Timeline) -> Figure:
     if not all(np.isfinite(day[name].value).any() for name in ("elevation", "intensity")):
         return UNKNOWN
-    climbs = _climbs(day)
-    return _trusted_part(climbs.value / FLOOR_M, climbs.confidence, _sure_of(day, climbs))
+    rises = climbs(day)
+    return _trusted_part(rises.value / FLOOR_M, rises.confidence, sure_of(day, rises))
 
 
-def _climbs(day: Timeline) -> Series:
+def climbs(day: Timeline) -> Series:
     rising = day["rise"].where(day["rise"].value > 0)
     return rising.where(~taken_off(day, rising.t))
 
 
-def _sure_of(day: Timeline, events: Series) -> BoolArray:
+def sure_of(day: Timeline, events: Series) -> BoolArray:
     return (events.confidence >= TRUSTED) & _surely_worn(day, events.t)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from analytics.day.summary import rounded
-from analytics.series import UNKNOWN, Figure
+from analytics.series import UNKNOWN, Figure, figure_from
 from analytics.workouts import Workout
 
 if TYPE_CHECKING:  # it loads SciPy, which the web server does without
@@ -24,16 +24,19 @@ SLEEP_FIGURES = {
 
 def workout_figures(workout: Workout, assessed: Mapping[str, Figure]) -> dict[str, Figure]:
     """`assessed` holds the workout's recovery and zones."""
-    moving = Figure(workout.moving_s, workout.confidence)
+    moving = figure_from(workout.moving_s, workout.confidence, workout.timed_by)
     figures = {**vars(workout), **assessed, "moving_s": moving}
     return {name: rounded(figures[name], digits) for name, digits in WORKOUT_FIGURES.items()}
 
 
 def sleep_figures(sleep: "Sleep") -> dict[str, Figure]:
     figures = {"asleep_s": Figure(sleep.asleep_s, sleep.confidence)}
-    if sleep.stages:  # a stated night that no sensor saw has only its length
+    if (
+        sleep.stages or sleep.stage_confidence
+    ):  # a stated night that no sensor saw has only its length
         staged = {"latency_s": sleep.latency_s, "awakenings": sleep.awakenings}
         staged.update((f"{stage}_s", seconds) for stage, seconds in sleep.stage_s.items())
         figures |= {name: Figure(value, sleep.stage_confidence) for name, value in staged.items()}
         figures["efficiency"] = Figure(sleep.efficiency, sleep.confidence)
+    figures = {k: figure_from(v.value, v.confidence, sleep.source) for k, v in figures.items()}
     return {name: rounded(figures.get(name, UNKNOWN), n) for name, n in SLEEP_FIGURES.items()}

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analytics.series import Figure, rounded_confidence
+from analytics.series import Figure, figure_from, rounded_confidence
 
 # Each kind, and the decimals worth showing.
 KINDS = {
@@ -32,7 +32,7 @@ class Finding:
 
     @property
     def figure(self) -> Figure:
-        return Figure(self.value, self.confidence)
+        return figure_from(self.value, self.confidence, self.details.get("source"))
 
     def rounded(self, digits: int) -> "Finding":
         return replace(

@@ -4,12 +4,15 @@ Figures that must agree with each other, such as steps and speed, come from the 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from analytics.arrays import FloatArray, IntArray, runs
+from analytics.reports import Reports
+from analytics.route import fixes
 from analytics.series import Series, Span
-from analytics.timeline import TICK_S, Timeline, chain, cut, during, rejoined, without
+from analytics.timeline import TICK_S, Timeline, chain, cut, during, in_order, rejoined, without
 
 MINUTE_S = 60.0
 SELF_PROPELLED = ("walk", "run", "stairs_up", "stairs_down", "cycle", "swim")
@@ -35,6 +38,15 @@ def merge(sources: Sequence[Timeline], start: float, end: float) -> Timeline:
     """Merge timelines that lie within the same whole minutes. The earlier source wins a tie."""
     if len(sources) == 1:
         return sources[0]
+    measured = [each for each in sources if each.series or each.activities or each.sampled]
+    return replace(
+        _by_minute(measured, start, end) if len(measured) > 1 else [*measured, *sources][0],
+        fixes=fixes.merged([each.fixes for each in sources]),
+        reports=Reports.joined(each.reports for each in sources),
+    )
+
+
+def _by_minute(sources: Sequence[Timeline], start: float, end: float) -> Timeline:
     minutes = _Minutes(start, round((end - start) / MINUTE_S))
     body = np.array([minutes.on_body(source) for source in sources])
     scores = {
@@ -59,8 +71,7 @@ def merge(sources: Sequence[Timeline], start: float, end: float) -> Timeline:
             picked = chain(
                 [s[name].where(best[minutes.of(s[name].t)] == i) for i, s in enumerate(sources)]
             )
-            order = np.argsort(picked.t, kind="stable")
-            series[name] = Series(picked.t[order], picked.value[order], picked.confidence[order])
+            series[name] = in_order(picked)
 
     activities: list[Span] = []
     sampled: list[Span] = []

@@ -1,6 +1,7 @@
 """A day's figures. They cover the time that was recorded: a gap adds nothing, not even zero."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,8 +10,10 @@ from analytics.day.buckets import bucketed
 from analytics.day.effort import effort
 from analytics.day.sampling import trust_in_total, while_worn
 from analytics.motion.step_total import step_total
+from analytics.reports import OWN
 from analytics.result import FLOOR_M
-from analytics.series import TRUSTED, UNKNOWN, Figure, Series, rounded_confidence
+from analytics.route.following import CYCLES, ROUTE_M, metres_travelled
+from analytics.series import TRUSTED, UNKNOWN, Figure, Series, reported, rounded_confidence
 from analytics.sleep.confidence import chance_of_total
 from analytics.timeline import TICK_S, Timeline, during
 from analytics.wearer import Wearer
@@ -29,7 +32,7 @@ FIGURES = {
     "stair_steps": 0, "calories": 1, "climb_calories": 1, "heart_rate": 1, "min_heart_rate": 0,
     "max_heart_rate": 0, "resting_heart_rate": 1, "hrv": 1, "breathing_rate": 1, "spo2": 1,
     "sleep_minutes": 0, "worn_minutes": 0, "recorded_minutes": 0, "active_minutes": 0,
-    "activity_points": 0,
+    "activity_points": 0, "sdnn": 1,
 }  # fmt: skip
 
 
@@ -45,6 +48,7 @@ def day_figures(
     recorded_s = sum(span.end - span.start for span in day.sampled)
     figures = {
         **_travel(day),
+        **_along_the_route(day),
         **_climb(day),
         **_pulse_range(day["heart_rate"]),
         "calories": _total(day["kcal_per_min"], TICK_S / 60),
@@ -52,6 +56,7 @@ def day_figures(
         "heart_rate": average(day["heart_rate"], enough=10),
         "resting_heart_rate": resting,
         "hrv": average(day["hrv"]),
+        "sdnn": average(day["sdnn"]),
         "breathing_rate": average(day["breathing_rate"]),
         "spo2": average(day["spo2"]),
         "sleep_minutes": _asleep(sleeps),
@@ -67,7 +72,7 @@ def rounded(figure: Figure, digits: int) -> Figure:
     if figure.value is None:
         return UNKNOWN
     value = round(float(figure.value), digits) if digits else round(float(figure.value))
-    return Figure(value, rounded_confidence(figure.confidence))
+    return replace(figure, value=value, confidence=rounded_confidence(figure.confidence))
 
 
 def _known(series: Series) -> Series:
@@ -106,7 +111,7 @@ def _travel(day: Timeline) -> dict[str, Figure]:
         return {}
     count = step_total(len(steps), sensed)
     speed = _known(day["speed"])
-    metres = sum(float(np.nansum(day[name].value)) for name in ("steps", "rotations", "strokes"))
+    metres = sum(float(np.nansum(day[name].value)) for name in CYCLES)
     distance = Figure(metres, count.confidence)
     if speed.value.any():
         confidence = float(np.average(speed.confidence, weights=speed.value))
@@ -116,17 +121,28 @@ def _travel(day: Timeline) -> dict[str, Figure]:
     return {"steps": count, "distance_m": distance}
 
 
+def _along_the_route(day: Timeline) -> dict[str, Figure]:
+    if not day[ROUTE_M].value.any():
+        return {}
+    speed = _known(day["speed"])
+    confidence = float(np.average(speed.confidence, weights=speed.value))
+    return {"distance_m": Figure(float(metres_travelled(day).value.sum()), confidence)}
+
+
 def _climb(day: Timeline) -> dict[str, Figure]:
     sensed, rise = _known(day["elevation"]), _known(day["rise"])
-    if not len(sensed) or not len(_known(day["intensity"])):
+    by_steps = len(sensed) and len(_known(day["intensity"]))
+    if not (by_steps or (len(rise) and len(day[ROUTE_M]))):
         return {}
     figures = {}
     for sign, metres, floors in ((1, "climb_m", "floors"), (-1, "descent_m", "floors_down")):
         part = rise.where(sign * rise.value > 0)
         height = float(np.abs(part.value).sum())
-        confidence = part.confidence.mean() if len(part) else sensed.confidence.mean()
+        confidence = part.confidence.mean() if len(part) else (sensed or rise).confidence.mean()
         figures[metres] = Figure(height, float(confidence))
         figures[floors] = Figure(height / FLOOR_M, float(confidence))
+    if not by_steps:
+        return figures
     stairs = (span for span in day.activities if span.label.startswith("stairs"))
     on_stairs = day["steps"].where(during(day["steps"].t, stairs))
     return figures | {"stair_steps": _of_events(len(on_stairs), on_stairs, sensed)}
@@ -162,4 +178,7 @@ def _asleep(sleeps: Sequence["Sleep"]) -> Figure:
     seconds = sum(sleep.asleep_s for sleep in sleeps)
     if not seconds:
         return UNKNOWN
+    if any(each.source for each in sleeps):
+        confidence = sum(each.asleep_s * each.confidence for each in sleeps) / seconds
+        return reported(seconds / 60, (each.source or OWN for each in sleeps), confidence)
     return Figure(seconds / 60, chance_of_total((s.asleep_s, s.confidence) for s in sleeps))

@@ -8,7 +8,7 @@ import numpy as np
 
 from analytics.arrays import FloatArray, runs
 from analytics.series import TRUSTED, Series, Span
-from analytics.timeline import TICK_S, Timeline, chain, during, joined, without
+from analytics.timeline import TICK_S, Timeline, chain, during, in_order, joined, without
 from analytics.wear.hours import MAX_MOTIONLESS_AWAKE_S, lifeless, surely
 
 if TYPE_CHECKING:  # it loads SciPy, which the web server does without
@@ -31,9 +31,7 @@ def settle_wear_in(timeline: Timeline, beds: Sequence[Span]) -> Timeline:
     confidence = np.where(np.isnan(value) | (value == worn.value), worn.confidence, TRUSTED)
     absent = _absent_ticks(worn.t, beds)
     filled = Series(absent, np.ones(len(absent)), np.full(len(absent), TRUSTED))
-    both = chain([Series(worn.t, value, confidence), filled])
-    order = np.argsort(both.t, kind="stable")
-    settled = Series(both.t[order], both.value[order], both.confidence[order])
+    settled = in_order(chain([Series(worn.t, value, confidence), filled]))
     return replace(timeline, series={**timeline.series, "worn": settled})
 
 

@@ -43,12 +43,13 @@ class Sleep:
     is_nap: bool  # under three hours
     stages: list[Span]  # from `start` to `end`; empty if it was stated and nothing was sampled
     latency_s: float | None
-    awakenings: int
+    awakenings: int | None  # None if a report does not say
     efficiency: float  # the share of the time in bed spent asleep
     asleep_s: float
     stage_s: dict[str, float]
     confidence: float  # the chance that `asleep_s` is within 45 minutes of the truth
     stage_confidence: float
+    source: str = ""  # the device that reported it, if we did not find it
 
 
 def find_sleep(

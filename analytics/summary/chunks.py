@@ -16,7 +16,7 @@ CHUNK_S = 3600
 CHUNK_SAMPLES = 4_000_000  # at high rates a chunk is shorter, to hold memory level
 MARGIN_S = 120  # results depend on this much context, so each chunk is analysed with it
 # No summary or report reads these series, so they are not kept.
-UNUSED = ("beats", "grade", "light_path", "pnn50", "quality_cause", "sdnn", "signal_quality")
+UNUSED = ("beats", "grade", "light_path", "pnn50", "quality_cause", "signal_quality")
 
 
 class WindowedSource(Protocol):

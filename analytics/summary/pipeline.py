@@ -8,12 +8,23 @@ from analytics.day.episodes import sleeps_in, workouts_in
 from analytics.day.summary import day_figures
 from analytics.day.wear import settle_wear
 from analytics.recording import Recording
-from analytics.series import UNKNOWN, Figure, Span, rounded_confidence
+from analytics.reports import Reports
+from analytics.series import UNKNOWN, Figure, Span, rounded_confidence, source_of
 from analytics.sleep.nights import Sleep
+from analytics.sources.combining import combine
+from analytics.sources.day import reported_figures
+from analytics.sources.sleeps import merged_sleeps
+from analytics.sources.workouts import merged_workouts
 from analytics.summary.chunks import RecordingSource, WindowedSource, analyze_in_chunks
-from analytics.summary.result import Episode, PoolLength, Summary, SummaryFigure
+from analytics.summary.result import (
+    Episode,
+    PoolLength,
+    ReportedSummaryFigure,
+    Summary,
+    SummaryFigure,
+)
 from analytics.timeline import Timeline
-from analytics.tolerance import LENGTH_ENDS, tolerance
+from analytics.tolerance import LENGTH_ENDS, with_tolerance
 from analytics.wearer import Calibration, Wearer
 from analytics.workouts import Workout
 
@@ -39,6 +50,7 @@ def summarize_source(
     wearer: Wearer | None = None,
     calibration: Calibration | None = None,
     on_progress: Callable[[float], object] | None = None,
+    reports: Reports | None = None,
 ) -> tuple[Summary, Timeline]:
     """Return the summary of a source, and the timeline behind it, from which charts are drawn.
 
@@ -48,13 +60,19 @@ def summarize_source(
     periods = [(span.start - 60, span.end + 60) for span in recorded_periods(timeline)]
     sleeps = [each for period in periods for each in sleeps_in(timeline.between(*period))]
     timeline = settle_wear(timeline, sleeps)
+    all_of_it = combine(replace(timeline, reports=reports or Reports()))
+    timeline = all_of_it.own
     workouts = [each for period in periods for each in workouts_in(timeline.between(*period))]
+    workouts = merged_workouts(workouts, all_of_it.workouts, all_of_it.whole)
+    sleeps = merged_sleeps(sleeps, timeline.reports)
+    figures, whole = day_figures(timeline, sleeps, wearer), [Span(0, source.duration_s, "all")]
+    theirs = reported_figures(all_of_it, whole, figures, sleeps, wearer or Wearer())
     summary = Summary(
-        figures=_with_tolerances(day_figures(timeline, sleeps, wearer)),
+        figures=_with_tolerances({name: theirs.get(name, own) for name, own in figures.items()}),
         workouts=[_workout(each) for each in workouts],
         sleeps=[_sleep(each) for each in sleeps],
     )
-    return summary, timeline
+    return summary, all_of_it.whole
 
 
 def recorded_periods(timeline: Timeline) -> list[Span]:
@@ -70,8 +88,10 @@ def recorded_periods(timeline: Timeline) -> list[Span]:
 
 def _with_tolerances(figures: Mapping[str, Figure]) -> dict[str, SummaryFigure]:
     return {
-        name: SummaryFigure(figure.value, figure.confidence, tolerance(name, figure.value))
-        for name, figure in figures.items()
+        name: (ReportedSummaryFigure if source_of(each) else SummaryFigure)(
+            **with_tolerance(name, each)
+        )
+        for name, each in figures.items()
     }
 
 
@@ -87,7 +107,7 @@ def _workout(workout: Workout) -> Episode:
             PoolLength(
                 **asdict(length),
                 end=round(length.start + length.time_s, 1),
-                tolerance=LENGTH_ENDS.amount,
+                tolerance=None if workout.source else LENGTH_ENDS.amount,
             )
             for length in workout.lengths
         ],

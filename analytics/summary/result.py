@@ -21,6 +21,13 @@ class SummaryFigure(Figure):
         return self.confidence >= TRUSTED
 
 
+@dataclass(frozen=True)
+class ReportedSummaryFigure(SummaryFigure):
+    """A figure that another device computed, for which no tolerance is claimed."""
+
+    source: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class PoolLength:
     """One length of a pool. Times are in seconds from the start of the recording."""
@@ -32,7 +39,7 @@ class PoolLength:
     strokes: int | None  # cycles of one arm
     swolf: int | None  # strokes plus seconds
     confidence: float  # the chance that both ends are within the tolerance
-    tolerance: float  # seconds
+    tolerance: float | None  # seconds; None if another device reported it
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """Measure each workout."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,6 +41,10 @@ class Workout:
     strokes: Figure
     laps: Figure
     lengths: list[Length]
+    source: str = ""  # the device that reported it, if we did not find it
+    sport: str = ""  # that device's name for it
+    timed_by: str = ""  # the device that gave its moving time, if we did not work it out
+    has_route: bool = False
 
     @property
     def lap_times_s(self) -> list[float]:
@@ -109,7 +113,7 @@ def find_workouts(
             confidence=session.confidence * (1 + coverage) / 2,
             moving_s=moving_s,
             distance_m=distance_m,
-            pace_s_per_km=_pace(distance_m, timed_s),
+            pace_s_per_km=pace(distance_m, timed_s),
             heart_rate=mean_bpm,
             max_heart_rate=max_bpm,
             climb_m=_total(rises, np.maximum(rises.value, 0), coverage),
@@ -200,10 +204,10 @@ def _scaled(figure: Figure, factor: float) -> Figure:
     return UNKNOWN if figure.value is None else Figure(figure.value * factor, figure.confidence)
 
 
-def _pace(distance_m: Figure, timed_s: float) -> Figure:
+def pace(distance_m: Figure, timed_s: float) -> Figure:
     if distance_m.value is None or distance_m.value < MIN_PACE_DISTANCE_M:
         return UNKNOWN
-    return Figure(1000 * timed_s / distance_m.value, distance_m.confidence)
+    return replace(distance_m, value=1000 * timed_s / distance_m.value)
 
 
 def _pulse(heart_rate: Series, spans: Sequence[Span]) -> tuple[Figure, Figure]:

@@ -20,13 +20,12 @@ def upload(path: Path, url: str, token: str, **reading: Any) -> None:
     Several paths make one recording. One with no dates, and no --start, is placed so that it ends
     now.
     """
-    from zoneinfo import ZoneInfo
-
     from analytics import RecordingError
     from analytics.units import unit_problems
     from companion.connection import server_url
     from companion.readers import epochs
     from pulsewell.cli.sender import Sender
+    from trackers import wire
 
     with opened(path, **reading) as source:
         _, first = next(source.pieces())
@@ -40,7 +39,8 @@ def upload(path: Path, url: str, token: str, **reading: Any) -> None:
         with progress("Sending") as on_progress:
             reports = sender.deliver(epochs(source, start, on_progress), true_times=True)
         sender.tell(reports)
-    zone = ZoneInfo(source.timezone) if source.timezone else None
+    zone = wire.zone_named(source.timezone or "")
     began = datetime.fromtimestamp(start, zone).astimezone(zone)
     out.print(f"It starts at {began.isoformat(timespec='seconds')}.")
-    out.print(f"See it at {server_url(url)}/day/{began.date()}")
+    shown = datetime.fromtimestamp(start + source.shown_s, zone).astimezone(zone)
+    out.print(f"See it at {server_url(url)}/day/{shown.date()}")

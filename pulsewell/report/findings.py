@@ -7,7 +7,10 @@ from typing import Any
 from analytics import Calibration, Summary, Wearer
 from analytics.summary.pipeline import summarize_source
 from analytics.timeline import Timeline
-from companion.readers import Source
+from companion.readers import ReadError, Source
+from companion.readers.histories.source import HistorySource
+
+MOST_DAYS = 100  # of another device's figures
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +28,13 @@ def find(
     calibration: Calibration | None = None,
 ) -> Findings:
     """Summarise an opened file, which is read a window at a time."""
-    summary, timeline = summarize_source(source, wearer, calibration, on_progress)
+    if isinstance(source, HistorySource) and len(source.history.days()) > MOST_DAYS:
+        raise ReadError(
+            f"{name} holds {len(source.history.days()):,} days, too many for one summary. "
+            "Send it to a server with `pulsewell upload`, or choose files with --only."
+        )
+    reports = source.reports()
+    summary, timeline = summarize_source(source, wearer, calibration, on_progress, reports)
     return Findings(**vars(summary), name=name, source=source, timeline=timeline)
 
 

@@ -22,7 +22,7 @@ CHARTS = {
     "kcal_per_min": "Energy, kcal a minute (estimate)",
     "skin_temp": "Skin temperature, °C (estimate)",
 }
-STAGES = ("wake", "rem", "light", "deep")
+STAGES = ("wake", "rem", "light", "deep", "asleep")
 MOST_PERIODS = 8  # each recorded period has its own charts; with more, one set covers them all
 MEANING = (
     '<p class="quiet">A percentage is the chance that the truth is that close. '

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from analytics import Episode
-from analytics.series import TRUSTED, Figure
+from analytics.series import TRUSTED, Figure, source_of
 from analytics.tolerance import LENGTH_ENDS, chance_in_words
 from pulsewell.report.findings import Findings
+from trackers import wire
 
 # A figure that is not listed is labelled by its name.
 LABELS = {
@@ -23,6 +23,7 @@ LABELS = {
     "max_heart_rate": ("Highest heart rate", "bpm"),
     "resting_heart_rate": ("Resting heart rate", "bpm"),
     "hrv": ("HRV (RMSSD)", "ms"),
+    "sdnn": ("HRV (SDNN)", "ms"),
     "breathing_rate": ("Breathing", "/min"),
     "spo2": ("SpO2", "%"),
     "skin_temp": ("Skin temperature", "°C"),
@@ -49,6 +50,7 @@ class Row:
     value: str
     confidence: float
     chance: str  # what the confidence means; empty for an estimate
+    source: str | None = None  # the device that reported it
 
     @property
     def trusted(self) -> bool:
@@ -56,6 +58,8 @@ class Row:
 
     @property
     def trust(self) -> str:
+        if self.source:
+            return f"reported by {self.source}" + ("" if self.trusted else ", doubtful")
         if not self.chance:
             return "estimate" if self.trusted else "doubtful estimate"
         return self.chance if self.trusted else f"doubtful, {self.chance}"
@@ -90,6 +94,7 @@ def rows(figures: Mapping[str, Figure]) -> list[Row]:
                     f"{value} {unit}".strip(),
                     figure.confidence,
                     chance_in_words(name, figure),
+                    source_of(figure),
                 )
             )
     return result
@@ -102,7 +107,7 @@ def unknown(figures: Mapping[str, Figure]) -> str:
 def moment(findings: Findings, t: float) -> datetime | None:
     """Return a time in the recording's zone, or else this computer's. None if it has no dates."""
     source = findings.source
-    zone = ZoneInfo(source.timezone) if source.timezone else None
+    zone = wire.zone_named(source.timezone or "")
     if source.start is None:
         return None
     return datetime.fromtimestamp(source.start + t, zone).astimezone(zone)
@@ -127,15 +132,20 @@ def title(findings: Findings, episode: Episode) -> str:
 
 
 def details(episode: Episode) -> list[str]:
-    """Return a line of the figures that have a tolerance, and a line of the estimates."""
+    """Return a line of the figures that have a tolerance, of each source's, and of estimates."""
     listed = rows(episode.figures)
     checked = "; ".join(f"{row.label} {row.value} ({row.trust})" for row in listed if row.chance)
     estimates = "; ".join(
         f"{row.label} {row.value}" + ("" if row.trusted else " (doubtful)")
         for row in listed
-        if not row.chance
+        if not (row.chance or row.source)
     )
-    return [line for line in (checked, estimates and f"Estimates: {estimates}") if line]
+    theirs = [
+        f"Reported by {source}: "
+        + "; ".join(f"{row.label} {row.value}" for row in listed if row.source == source)
+        for source in dict.fromkeys(row.source for row in listed if row.source)
+    ]
+    return [line for line in (checked, *theirs, estimates and f"Estimates: {estimates}") if line]
 
 
 def length_rows(episode: Episode) -> list[tuple[str, ...]]:
@@ -147,7 +157,9 @@ def length_rows(episode: Episode) -> list[tuple[str, ...]]:
             f"{each.time_s:.1f}",
             str(each.strokes or "unknown"),
             str(each.swolf or "unknown"),
-            f"{each.confidence:.0%}" + ("" if each.confidence >= TRUSTED else ", doubtful"),
+            f"{each.confidence:.0%}" + ("" if each.confidence >= TRUSTED else ", doubtful")
+            if each.tolerance
+            else "as reported",
         )
         for number, each in enumerate(episode.lengths, start=1)
     ]

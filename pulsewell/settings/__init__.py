@@ -162,6 +162,9 @@ UPLOAD_BYTES = 2**20 * environment.whole_number("PULSEWELL_UPLOAD_MB", default=2
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
 WEBHOOK_NETWORKS = environment.networks("PULSEWELL_WEBHOOK_NETWORKS")
 
+TILE_URL, TILE_ORIGIN = environment.tile_server()
+TILE_CREDIT = os.environ.get("PULSEWELL_TILE_CREDIT", "").strip()
+
 METRICS_TOKEN = os.environ.get("PULSEWELL_METRICS_TOKEN", "").strip()
 
 # API

@@ -5,6 +5,7 @@ django-environ nor environs reads them so, which is why this file does not use e
 """
 
 import os
+import re
 from importlib.util import find_spec
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
@@ -23,7 +24,8 @@ NAMES = {
     for name in (
         "ACCOUNT_REQUESTS", "DATA_DIR", "DEVICE_REQUESTS", "EMAIL_FROM", "HOT_DAYS",
         "HOT_RESULT_DAYS", "METRICS_TOKEN", "PUBLIC_URL", "QUOTA_MB", "RETENTION_DAYS",
-        "SECRET_KEY", "SIGNUP", "STORAGE_URL", "STRICT_HTTPS", "UPLOAD_MB", "WEBHOOK_NETWORKS",
+        "SECRET_KEY", "SIGNUP", "STORAGE_URL", "STRICT_HTTPS", "TILE_CREDIT", "TILE_URL",
+        "UPLOAD_MB", "WEBHOOK_NETWORKS",
     )
 }  # fmt: skip
 
@@ -67,6 +69,21 @@ def networks(name: str) -> list[IPv4Network | IPv6Network]:
         raise ImproperlyConfigured(
             f"{name}: {error}. List networks such as 192.168.1.0/24, with commas between."
         ) from None
+
+
+def tile_server() -> tuple[str, str]:
+    """Return the pattern of a map tile's address, and its origin. Both are empty if it is unset."""
+    example = "https://tiles.example.org/{z}/{x}/{y}.png"
+    if (found := url("PULSEWELL_TILE_URL", ("http", "https"), example)) is None:
+        return "", ""
+    pattern = found.geturl()
+    if not (
+        re.fullmatch(r"[\w.:-]+", found.netloc) and all(f"{{{each}}}" in pattern for each in "zxy")
+    ):
+        raise ImproperlyConfigured(
+            f"PULSEWELL_TILE_URL needs one host, and {{z}}, {{x}} and {{y}}, as in {example}."
+        )
+    return pattern, f"{found.scheme}://{found.netloc}"
 
 
 def url(name: str, schemes: tuple[str, ...], example: str) -> SplitResult | None:

@@ -10,7 +10,7 @@ from trackers.api.problems import problem
 from trackers.transfers.files import too_large
 
 CONTENT_SECURITY_POLICY = (
-    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+    "default-src 'self'; img-src 'self' data:{images}; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'"
 )
 
@@ -37,7 +37,12 @@ def browser_policy(get_response: View) -> View:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
+        images = ""
+        if settings.TILE_ORIGIN and getattr(response, "shows_tiles", False):
+            images = f" {settings.TILE_ORIGIN}"
+            response["Referrer-Policy"] = "strict-origin"  # tile servers ask which site it is
+        policy = CONTENT_SECURITY_POLICY.format(images=images)
+        response.headers.setdefault("Content-Security-Policy", policy)
         response.headers.setdefault("Cache-Control", "private, no-cache")
         return response
 

@@ -11,6 +11,7 @@ from rest_framework.test import APIClient
 
 from accounts.friends import friendships, invites, requests
 from companion.simulator import MOTION_ONLY, Bout
+from tests.analytics.ways import eastwards
 from tests.service.harness import DATE, NOON, Account, iso, simulated
 from trackers.review import reviewers
 from trackers.review.models import Case
@@ -26,7 +27,11 @@ EVERYONE = SIGNED_IN | {"anonymous", "device"}
 # Routes with an id are asked for the owner's things. The rest show the viewer their own.
 MATRIX = [
     (EVERYONE, "api/v1/schema api/v1/docs"),
-    ({"device"}, "api/v1/sync api/v1/push/sensor-logger"),
+    (
+        {"device"},
+        "api/v1/sync api/v1/push/sensor-logger api/v1/push/health-connect "
+        "api/v1/push/health-auto-export",
+    ),
     (
         SIGNED_IN,
         """
@@ -42,7 +47,7 @@ MATRIX = [
         alerts/rules alerts/rules/<str:name> alerts/quiet-hours alerts/webhooks/new devices
         devices/pair settings settings/profile settings/tokens/new settings/delete settings/data
         settings/data/upload settings/data/archives friends friends/sharing friends/people
-        friends/block friends/invites friends/challenges friends/challenges/new
+        friends/block friends/invites friends/challenges friends/challenges/new workouts/new
         """,
     ),
     (
@@ -51,6 +56,7 @@ MATRIX = [
         api/v1/devices/<uuid:pk> api/v1/devices/<uuid:pk>/token api/v1/devices/<uuid:pk>/directives
         api/v1/devices/<uuid:device_id>/fit-tests api/v1/devices/<uuid:device_id>/fit-tests/<int:pk>
         api/v1/workouts/<int:pk> api/v1/workouts/<int:pk>/tcx api/v1/sleep/<int:pk>
+        api/v1/workouts/<int:pk>/gpx workouts/<int:key>/gpx
         api/v1/corrections/<int:pk> api/v1/spo2-readings/<int:pk> api/v1/distances/<int:pk>
         api/v1/weights/<int:pk> api/v1/alarms/<int:pk> api/v1/alerts/<uuid:pk>
         api/v1/webhooks/<int:pk> api/v1/imports/<int:pk> api/v1/exports/<int:pk>/zip
@@ -129,6 +135,7 @@ def furnish(owner, people, workers):
     """Give the owner one of everything, and return its id by the word before it in a path."""
     watch, user = owner.pair(PRIVATE), owner.user
     watch.sync(simulated(Bout("walk", 660), tracker=MOTION_ONLY), battery=0.01)
+    watch.sync(eastwards(660, 1.3))
     watch.post(
         {"epochs": [{"id": 1, "start": 5, "channels": {"pressure": {"hz": 1, "samples": [1e5]}}}]}
     )

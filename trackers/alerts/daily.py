@@ -1,12 +1,15 @@
 """Alerts about a whole day: goals, and vitals that are off their baseline."""
 
+import time
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 
 from django.db.models import Max
 
 from analytics.assessments.baselines import BASELINE_DAYS
-from analytics.series import TRUSTED
+from analytics.series import TRUSTED, source_of
+from analytics.sources.day import reported_time
+from analytics.timeline import cut, joined
 from trackers.alerts import raising, wording
 from trackers.alerts.models import Alert, Rule
 from trackers.devices.models import Block, moment
@@ -24,7 +27,9 @@ VITALS = {
 def check_goals(day: Day, outcome: Outcome, rule: Rule) -> None:
     if not rule.enabled:
         return
-    own = outcome.around.between(outcome.start, outcome.end).sampled
+    seen = outcome.around.between(outcome.start, outcome.end)
+    theirs = cut(reported_time(seen.reports), outcome.start, min(outcome.end, time.time()))
+    own = joined([*seen.sampled, *theirs], 0)
     stored = Alert.objects.owned_by(day.user).filter(
         kind=rule.name, key__in=[f"{day.date} {name}" for name in wording.GOALS]
     )
@@ -50,7 +55,7 @@ def check_goals(day: Day, outcome: Outcome, rule: Rule) -> None:
                 confidence=figure.confidence,
                 text=f"You reached your goal of {goal:,} {wording.GOALS[name]}.",
             )
-            raising.raise_alert(found, rule)
+            raising.raise_alert(found, rule, reported=bool(source_of(figure)))
 
 
 def check_vitals(day: Day, rules: Mapping[str, Rule]) -> None:
@@ -89,7 +94,7 @@ def check_vitals(day: Day, rules: Mapping[str, Rule]) -> None:
         if (kind, when) in known:
             raising.revise(known.pop((kind, when)), found, rules[kind])
         elif rules[kind].enabled:
-            raising.raise_alert(found, rules[kind])
+            raising.raise_alert(found, rules[kind], reported="source" in row.details)
     for (kind, _), alert in known.items():
         raising.withdraw([alert], rules[kind])
 

@@ -23,10 +23,18 @@ def inbox(user: User) -> QuerySet[Alert]:
     return Alert.objects.owned_by(user).filter(withdrawn=False).exclude(kind__in=EVENTS)
 
 
-def raise_alert(alert: Alert, rule: Rule | None, *, happened_at: datetime | None = None) -> None:
-    """Save a new alert. `rule` is None for an event that only webhooks hear of."""
+def raise_alert(
+    alert: Alert, rule: Rule | None, *, happened_at: datetime | None = None, reported: bool = False
+) -> None:
+    """Save a new alert. `rule` is None for an event that only webhooks hear of.
+
+    One that rests on figures that a device `reported` is dropped if it is late: years of imported
+    history would fill the inbox.
+    """
     now, user = timezone.now(), alert.user
     alert.late = now - (happened_at or alert.end) > (rule.kind.fresh if rule else EVENTS_FRESH)
+    if alert.late and reported:
+        return
     alert.tuning = rule.tuning if rule else ""
     just_sent = Alert.objects.owned_by(user).filter(
         kind=alert.kind,

@@ -10,7 +10,8 @@ MINUTES, SECONDS = Duration("", 60, 1), Duration("", 3600, 1)
 _MOTION = "Needs an accelerometer"
 _PULSE = "No clear pulse was seen"
 _UNCLEAR = "The pulse was often unclear"
-_STRIDE = "Step length is estimated; enter a known distance to calibrate it"
+_STRIDE = "A longer route, or a distance that you enter, makes it surer"
+_HEIGHT = "Air pressure was noisy, or the height is by satellite"
 _STAGES = "Movement and pulse tell the stages only roughly"
 _EFFORT = "A clear pulse and a full profile help"
 _POOL = "Check the pool's length on the device's page"
@@ -28,8 +29,8 @@ class Entry:
 CATALOGUE = {
     "steps": Entry("Steps", COUNT, _MOTION, "Some movement was hard to tell from steps"),
     "distance_m": Entry("Distance", "distance", _MOTION, _STRIDE),
-    "floors": Entry("Floors", COUNT, "Needs a barometer", "Air pressure was noisy"),
-    "climb_m": Entry("Climb", "climb", "Needs a barometer", "Air pressure was noisy"),
+    "floors": Entry("Floors", COUNT, "Needs a barometer", _HEIGHT),
+    "climb_m": Entry("Climb", "climb", "Needs a barometer", _HEIGHT),
     "calories": Entry("Calories", KCAL, "Needs motion or a pulse", "A full profile helps"),
     "active_minutes": Entry("Active minutes", COUNT, _MOTION, _EFFORT),
     "activity_points": Entry("Activity points", COUNT, _MOTION, _EFFORT),
@@ -63,6 +64,7 @@ CATALOGUE = {
     "latency_s": Entry("Time to fall asleep", SECONDS, doubt=_STAGES),
     "awakenings": Entry("Awakenings", doubt=_STAGES),
     "hrv": Entry("Heart-rate variability", Unit("ms"), "Needs a clear pulse while still", _UNCLEAR),
+    "sdnn": Entry("HRV (SDNN)", Unit("ms"), "Needs a clear pulse while still", _UNCLEAR),
     "night_hrv": Entry("Night HRV", Unit("ms"), doubt=_NIGHT),
     "night_breathing_rate": Entry("Night breathing", Unit("/min", 1, 1), doubt=_NIGHT),
     "night_spo2": Entry("Night blood oxygen", PERCENT, doubt="Calibrate it on the device's page"),
@@ -87,6 +89,7 @@ CATALOGUE = {
 BY_SPORT = {
     ("swim", "distance_m"): Entry("Distance", "swim_distance", _MOTION, _POOL),
     ("swim", "pace_s_per_km"): Entry("Pace", "swim_pace"),
+    ("cycle", "pace_s_per_km"): Entry("Speed", "pace_as_speed"),
     ("swim", "cadence"): Entry("Stroke rate", Unit("/min")),
 }
 

@@ -11,6 +11,7 @@ from analytics import Series, Span
 from analytics.day.buckets import bucketed
 from analytics.result import QUALITY_CAUSES
 from analytics.series import TRUSTED
+from analytics.sources.readings import sources_at
 from analytics.timeline import TICK_S, Timeline, cut, joined, without
 from analytics.tolerance import SERIES_TOLERANCES
 from trackers.dashboard.catalogue import BPM, CAUSES, PERCENT
@@ -19,6 +20,7 @@ from trackers.dashboard.units import Unit, unit_of
 MOST_POINTS = 720
 SHORTEST_DOUBT_S = 60.0  # worth listing
 MOST_DOUBTS = 12
+REPORTED_GAPS_S = {"heart_rate": 900}  # a watch reads so seldom at rest; the line goes across
 
 # Each line's title, unit, and the least range of its axis, in the stored unit.
 LINES: dict[str, tuple[str, Unit | str, float]] = {
@@ -26,6 +28,7 @@ LINES: dict[str, tuple[str, Unit | str, float]] = {
     "elevation": ("Elevation by air pressure", "climb", 20),
     "speed": ("Speed", "speed", 1),
     "hrv": ("Heart-rate variability", Unit("ms"), 30),
+    "sdnn": ("Heart-rate variability, as SDNN", Unit("ms"), 30),
     "breathing_rate": ("Breathing", Unit("/min", 1, 1), 6),
     "spo2": ("Blood oxygen", PERCENT, 6),
     "skin_temp": ("Skin temperature", "temperature", 2),
@@ -33,14 +36,14 @@ LINES: dict[str, tuple[str, Unit | str, float]] = {
 VIEWS = {
     "day": ("heart_rate", "activity", "elevation", "wear"),
     "workout": ("heart_rate", "speed", "elevation"),
-    "sleep": ("stages", "heart_rate", "hrv", "breathing_rate", "spo2", "skin_temp"),
+    "sleep": ("stages", "heart_rate", "hrv", "sdnn", "breathing_rate", "spo2", "skin_temp"),
 }
 ACTIVITY_LANES = {
     "run": "Run", "cycle": "Cycle", "swim": "Swim", "stairs_up": "Stairs", "stairs_down": "Stairs",
     "walk": "Walk", "other": "Moving", "lift": "Lift", "vehicle": "Vehicle", "still": "Still",
     "asleep": "In bed",
 }  # fmt: skip
-STAGE_LANES = {"wake": "Awake", "rem": "REM", "light": "Light", "deep": "Deep"}
+STAGE_LANES = {"wake": "Awake", "rem": "REM", "light": "Light", "deep": "Deep", "asleep": "Asleep"}
 WEAR_LANES = {"worn": "Worn", "off": "Off"}
 SERIES = (*LINES, "quality_cause", "worn")
 
@@ -61,7 +64,7 @@ def rows(
             found.append(_lanes(name, "Stages", STAGE_LANES, cut(stages, start, end)))
         elif name == "wear":
             found.append(_lanes(name, "Wear", WEAR_LANES, _wear(seen["worn"])))
-        else:
+        elif name != "sdnn" or seen.sources.get(name):  # our own says nothing that RMSSD does not
             found.append(_line(name, seen, step_s, profile))
     return [row for row in found if row]
 
@@ -90,6 +93,8 @@ def _line(name: str, seen: Timeline, step_s: float, profile: Profile) -> dict[st
         "value": listed(map(unit.shown, series.value)),
         "confidence": listed(np.floor(100 * series.confidence + 1e-6) / 100),
     }
+    if any(sources := sources_at(seen, name, series.t, step_s)):
+        row["source"], row["longest_gap"] = sources, REPORTED_GAPS_S.get(name, 0)
     if name == "heart_rate":
         causes = seen["quality_cause"]
         causes = bucketed("quality_cause", causes.withheld(causes.value == 0), step_s)

@@ -24,12 +24,14 @@ from trackers.api.errors import LostDataError
 from trackers.api.fields import YEARS
 from trackers.api.problems import OUT_OF_REACH, problem
 from trackers.dashboard.forms.base import Form
+from trackers.devices.models import moment
 from trackers.jobs.errors import OutageError
 from trackers.jobs.models import count_pending
-from trackers.metrics import freshness
-from trackers.metrics.models import Day
+from trackers.metrics import calendar, freshness
+from trackers.metrics.models import Day, Episode
 
 _Form = TypeVar("_Form", bound=Form)
+_Episode = TypeVar("_Episode", bound=Episode)
 _Row = TypeVar("_Row")
 RECOMPUTING = "Saved. The figures are being updated."
 
@@ -70,6 +72,14 @@ def own(model: type[_Row], user: User, **lookup: Any) -> _Row:
     rows: Any = model
     found: _Row = get_object_or_404(rows.objects.owned_by(user), **lookup)
     return found
+
+
+def own_episode(model: type[_Episode], user: User, key: int) -> _Episode:
+    """Find a workout or a sleep, and show its times in the zone of its day."""
+    freshness.catch_up(user)
+    episode = own(model, user, start=moment(min(key, 10**10)))
+    timezone.activate(calendar.zone(episode.day.timezone))
+    return episode
 
 
 def done(request: HttpRequest, message: str, to: str, *arguments: Any) -> HttpResponse:

@@ -1,10 +1,11 @@
 """Figures, ready to show."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from accounts.models import Profile
-from analytics.series import TRUSTED, Figure
+from analytics.reports import BY_HAND
+from analytics.series import TRUSTED, Figure, source_of
 from analytics.tolerance import TOLERANCES, chance_in_words
 from trackers.dashboard.catalogue import BY_SPORT, CATALOGUE
 from trackers.dashboard.units import unit_of
@@ -36,14 +37,25 @@ class Tile:
         return chance_in_words(self.key, self.figure)
 
     @property
+    def source(self) -> str:
+        """Who reported it, in words; empty if it is our own."""
+        return from_source(source_of(self.figure))
+
+    @property
     def is_estimate(self) -> bool:
         return self.key not in TOLERANCES and self.key not in ENTERED
 
     @property
     def verdict(self) -> str:
+        if self.source:
+            return self.source if self.trust == "trusted" else f"Doubtful · {self.source}"
         if self.is_estimate:
             return "Estimate" if self.trust == "trusted" else "Doubtful estimate"
         return f"{self.trust.capitalize()} · {self.chance}" if self.chance else "As entered"
+
+
+def from_source(source: str | None) -> str:
+    return source if source == BY_HAND else f"From {source}" if source else ""
 
 
 def tile(
@@ -72,4 +84,9 @@ def standing(key: str, baseline: float | None, deviation: float | None, profile:
 
 def assessed(row: Assessment, profile: Profile) -> Tile:
     usual = standing(row.kind, row.baseline, row.deviation, profile)
-    return tile(row.kind, row.figure, profile, row.reason, usual)
+    shown = tile(row.kind, row.figure, profile, row.reason, usual)
+    return (
+        replace(shown, title=CATALOGUE["sdnn"].title)
+        if row.details.get("basis") == "sdnn"
+        else shown
+    )

@@ -1,15 +1,16 @@
 """One figure over many days, beside the person's baseline."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from statistics import fmean, median
 from typing import Any
 
 from accounts.models import Profile, User, Weight
-from analytics.assessments.baselines import BASELINE_DAYS, FEWEST_DAYS
+from analytics.assessments.baselines import BASELINE_DAYS, FEWEST_DAYS, OTHERS_BASES
 from analytics.day.finding import KINDS
-from analytics.series import TRUSTED, UNKNOWN, Figure
+from analytics.reports import OWN
+from analytics.series import TRUSTED, UNKNOWN, Figure, figure_from, source_of
 from trackers.dashboard.catalogue import CATALOGUE
 from trackers.dashboard.tiles import tile
 from trackers.dashboard.units import unit_of
@@ -32,9 +33,14 @@ class Point:
     value: Figure
     baseline: float | None = None
     spread: float | None = None
+    measure: str = ""  # if it is not what we measure ourselves, such as "sdnn"
 
     def figure(self, key: str) -> Figure:
         return self.value
+
+
+def _measure(details: dict[str, Any]) -> str:
+    return str(details["basis"]) if details.get("basis") in OTHERS_BASES else ""
 
 
 def points(user: User, key: str, first: date, last: date) -> list[Point]:
@@ -45,12 +51,24 @@ def points(user: User, key: str, first: date, last: date) -> list[Point]:
     dates = first - timedelta(days=BASELINE_DAYS), last
     if key in KINDS:
         rows = Assessment.objects.owned_by(user).filter(kind=key, day__date__range=dates)
-        columns = rows.values_list("day__date", "value", "confidence", "baseline", "spread")
-        found = [Point(when, Figure(v, sure), *usual) for when, v, sure, *usual in columns]
+        found = [
+            Point(
+                when,
+                figure_from(value, sure, details.get("source")),
+                usual,
+                spread,
+                _measure(details),
+            )
+            for when, value, sure, usual, spread, details in rows.values_list(
+                "day__date", "value", "confidence", "baseline", "spread", "details"
+            )
+        ]
     else:
         days = Day.objects.owned_by(user).filter(date__range=dates)
         stored = days.values_list("date", f"figures__{key}")
-        found = [Point(when, Figure(**figure) if figure else UNKNOWN) for when, figure in stored]
+        found = [
+            Point(when, figure_from(**figure) if figure else UNKNOWN) for when, figure in stored
+        ]
     known = sorted((each for each in found if each.value.value is not None), key=lambda p: p.date)
     return [_with_baseline(each, known) for each in known if each.date >= first]
 
@@ -63,19 +81,33 @@ def _with_baseline(point: Point, known: Sequence[Point]) -> Point:
     """A figure with no baseline of its own gets the median of the trusted days before it."""
     if point.baseline is not None:
         return point
+    alike = (each for each in known if each.measure == point.measure)
     earlier = _trusted(
-        [each for each in known if 0 < (point.date - each.date).days <= BASELINE_DAYS]
+        [each for each in alike if 0 < (point.date - each.date).days <= BASELINE_DAYS]
     )
-    return Point(point.date, point.value, median(earlier) if len(earlier) >= FEWEST_DAYS else None)
+    return replace(point, baseline=median(earlier) if len(earlier) >= FEWEST_DAYS else None)
 
 
 def average(found: Sequence[Point]) -> Figure:
-    """Return the mean of the trusted days, or of all of them if none is."""
+    """Return the mean of the trusted days, or of all of them if none is.
+
+    Of unlike measures, only the latest counts.
+    """
+    found = [each for each in found if each.measure == found[-1].measure]
     used = [each.value for each in found if each.value.confidence >= TRUSTED]
     used = used or [each.value for each in found]
     if not used:
         return UNKNOWN
-    return Figure(fmean(each.value or 0 for each in used), fmean(each.confidence for each in used))
+    sources = [source_of(each) or OWN for each in used]
+    return figure_from(
+        fmean(each.value or 0 for each in used),
+        fmean(each.confidence for each in used),
+        None
+        if set(sources) == {OWN}
+        else sources[0]
+        if len(set(sources)) == 1
+        else "several devices",
+    )
 
 
 def chart(key: str, found: Sequence[Point], first: date, last: date, profile: Profile) -> Any:
@@ -92,7 +124,10 @@ def chart(key: str, found: Sequence[Point], first: date, last: date, profile: Pr
         "value": [shown(each.value.value) for each in found],
         "text": [f"{unit.number(each.value.value or 0)} {unit.symbol}".strip() for each in found],
         "confidence": [each.value.confidence for each in found],
-        "verdict": [tile(key, each.value, profile).verdict for each in found],
+        "verdict": [
+            tile(key, each.value, profile).verdict + " · SDNN" * (each.measure == "sdnn")
+            for each in found
+        ],
         "baseline": [shown(each.baseline) for each in found],
         "low": [shown(each.baseline, each.spread and -each.spread) for each in found],
         "high": [shown(each.baseline, each.spread) for each in found],

@@ -34,6 +34,14 @@ class Pace(Unit):
         return f"{minutes}:{seconds:02}"
 
 
+@dataclass(frozen=True)
+class SpeedOfPace(Unit):
+    """A pace in seconds a kilometre, shown as a speed."""
+
+    def shown(self, stored: float) -> float:
+        return 1000 / max(stored, 1) / self.size
+
+
 def duration(minutes: float) -> str:
     hours, rest = divmod(round(minutes), 60)
     return f"{hours}h {rest:02}m" if hours else f"{rest} min"
@@ -49,6 +57,7 @@ UNITS = {
     "weight": (Unit("kg", 1, 1), Unit("lb", 0.45359237, 1)),
     "speed": (Unit("km/h", 1000 / 3600, 1), Unit("mph", MILE_M / 3600, 1)),
     "pace": (Pace("/km", 60), Pace("/mi", 60 * 1000 / MILE_M)),
+    "pace_as_speed": (SpeedOfPace("km/h", 1000 / 3600, 1), SpeedOfPace("mph", MILE_M / 3600, 1)),
     "swim_distance": (Unit("m"), Unit("yd", YARD_M)),
     "swim_pace": (
         Pace("/100\N{NO-BREAK SPACE}m", 600),

@@ -16,6 +16,7 @@ from django.db.models import Sum
 from analytics import Channel, Recording, SensorSetting, Span
 from analytics.arrays import FloatArray
 from analytics.recording import is_analysed, light_path
+from analytics.reports import Reports
 from analytics.timeline import during, without
 from trackers import wire
 from trackers.devices import queries
@@ -30,7 +31,7 @@ JOIN_S = 0.05
 SAME_RATE = 0.02  # measured rates within this share of each other are one rate
 MOST_SAMPLES = 40_000_000  # 320 MB
 MOST_BYTES = 256 * 2**20  # packed
-_READ = ("device", "key", "digest", "start", "end", "timezone", "left_out", "data")
+_READ = ("device", "key", "digest", "start", "end", "timezone", "left_out", "as_of", "data")
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,8 @@ class Reader:
             content = self._last[row.identity] = earlier.get(row.identity) or row.unpack()
             if (samples := samples + content.sample_count) > MOST_SAMPLES:
                 raise ValueError(f"The epochs of this time hold over {MOST_SAMPLES} samples.")
+            if content.reported:
+                content = replace(content, reported=replace(content.reported, as_of=row.as_of))
             if spans or row.left_out:
                 channels = {
                     name: _masked(name, piece, row.start, spans)
@@ -121,14 +124,20 @@ def _masked(name: str, piece: wire.Samples, start: float, masks: list[Span]) -> 
 
 def stretches(device: Device, epochs: list[Placed], start: float, end: float) -> Iterator[Stretch]:
     """Yield a recording for each run of epochs at one placement, within a time."""
-    reached = start
-    for placement, group in groupby(epochs, lambda each: device.placement_of(each.content)):
+    reached, sampled = start, (e for e in epochs if e.content.channels or len(e.content.beats))
+    for placement, group in groupby(sampled, lambda each: device.placement_of(each.content)):
         run = list(group)
         first, last = max(reached, run[0].start), min(end, max(each.end for each in run))
         if first < last:
             origin = 60 * math.floor(first / 60)  # so that windows line up from block to block
             yield Stretch(origin, recording_of(run, placement, origin, last), first, last)
             reached = last
+
+
+def reports_of(epochs: list[Placed]) -> Reports:
+    """Return what the epochs report, in Unix seconds."""
+    reports = (e.content.reported.shifted(e.start) for e in epochs if e.content.reported)
+    return Reports.joined(map(Reports.of, reports))
 
 
 def recording_of(epochs: list[Placed], placement: str, origin: float, end: float) -> Recording:

@@ -54,6 +54,8 @@ class Device(models.Model):
     battery = models.FloatField(null=True, editable=False)
     clock_offset_s = models.FloatField(default=0, editable=False)  # true time less the device's
     stored_bytes = models.BigIntegerField(default=0, editable=False)  # see `storage.usage`
+    # How far before a time an epoch may start and still reach it. A reported night is long.
+    longest_epoch_s = models.FloatField(default=wire.limits.EPOCH_SECONDS, editable=False)
     # When its next epochs are analysed, in Unix seconds: see `trackers.metrics.pacing`.
     analysed_until = models.FloatField(default=0, editable=False)  # all its data before this is
     calm_until = models.FloatField(default=0, editable=False)  # data before this may wait
@@ -114,6 +116,7 @@ class Epoch(models.Model):
     quarantine = models.CharField(max_length=16, choices=Quarantine, blank=True, db_column="held")
     reason = models.TextField(blank=True)
     left_out = models.JSONField(default=list)  # channels that do not count, though the rest does
+    as_of = models.FloatField(null=True)  # of a report: when its source last said it
     received_at = models.DateTimeField(auto_now_add=True)
     size = models.PositiveIntegerField()  # of `data`
     data = models.BinaryField()  # `wire.pack_epoch`; last, so that SQLite reads the rest without it

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 from django.db.models import Min, QuerySet
 
-from trackers import wire
 from trackers.devices.models import DAY_S, Device, Epoch
 
 
 def in_rows(device: Device, start: float, end: float) -> QuerySet[Epoch]:
     """Return the epochs that count and that overlap a time."""
     return device.epochs.filter(
-        quarantine="", start__gt=start - wire.limits.EPOCH_SECONDS - 1, start__lt=end, end__gt=start
+        quarantine="", start__gt=start - device.longest_epoch_s - 1, start__lt=end, end__gt=start
     )
 
 

@@ -62,7 +62,7 @@ class _Analysis:
         epochs = self.reader.load(start, end)
         inside = (each for each in epochs if each.start < block.end and each.end > block.start)
         zone = next((each.timezone for each in inside if each.timezone), "")
-        wearer = self.wearer_on(calendar.local_date(block.start, zone or self.profile.timezone))
+        date = calendar.local_date(block.start, zone or self.profile.timezone)
         corrections = [c for c in self.corrections if c.span().start < end and c.span().end > start]
 
         parts, notes = [], []
@@ -76,17 +76,18 @@ class _Analysis:
             recording = _without(stretch.recording, problems)
             result = analyze(
                 recording,
-                wearer,
+                self.wearer_on(date),
                 calibration=self.device.calibration(),
                 corrections=[each.span(stretch.origin) for each in corrections],
             )
             parts.append(Timeline.of(recording, result, stretch.origin).between(first, last))
+        reports = assembly.reports_of(epochs).during(block.start, block.end)
         return BlockResult(
             block=block,
             algorithm_version=ALGORITHM_VERSION,
             timezone=zone,
             note=" ".join(dict.fromkeys(notes)),
-            data=codec.encode(join(parts), block.start),
+            data=codec.encode(replace(join(parts), reports=reports), block.start),
         )
 
 

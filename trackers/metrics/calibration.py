@@ -1,9 +1,10 @@
-"""Fit a device to what its wearer has entered.
+"""Fit a device to what its wearer has entered, and to the routes that they have walked.
 
 A fit reads only figures that do not depend on the fit, so it settles after one round, whether the
 entry or the data came first. The results that it reads stay out of cold storage.
 """
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -11,9 +12,11 @@ from django.db import transaction
 from django.db.models import DateTimeField, UUIDField
 
 from accounts import ownership
+from accounts.models import User
 from analytics.day.summary import average
 from analytics.motion.distance import Walk, fit_step_length
 from analytics.optical.spo2_curve import fit_spo2_curve
+from analytics.route.stretches import Stretch
 from analytics.wear.decision import wear_bias
 from trackers.devices import pairing
 from trackers.devices.models import Device, moment
@@ -22,6 +25,8 @@ from trackers.metrics.models import Correction, MeasuredDistance, SpO2Reading
 from trackers.prepared import Query, prepared
 
 WHOLE_WALK = 0.95  # a device that missed more would stretch its steps to fill the distance
+MOSTLY_AFOOT = 0.8  # or it was left behind for part of the way
+ROUTES_FITTED = 3  # walks, and as many runs
 DIGITS = 4  # a fit that moves by less is not worth recomputing a history for
 
 
@@ -46,6 +51,52 @@ def add_distance(
         distance = device.distances.create(start=start, end=end, distance_m=distance_m)
         refit(device)
     return distance
+
+
+def note_routes(user: User, start: float, end: float, stretches: Sequence[Stretch]) -> None:
+    """Fit to a day's routes, in place of those that it had. Hold the owner's lock.
+
+    Each fit has the device's whole history computed again, so only its first few routes count.
+    """
+    seen = timelines.results(user, start, end).filter(bundle=None).values("block__device")
+    for device in Device.objects.filter(pk__in=seen):
+        stored = {_key(each): each for each in device.distances.exclude(route_of="")}
+        wanted = {key for key in stored if not start <= key.start < end}
+        for each in stretches:
+            if each in _earliest(wanted | {each}) and _is_walked_with(device, each):
+                wanted.add(each)
+        wanted = _earliest(wanted)
+        if wanted == stored.keys():
+            continue
+        device.distances.filter(pk__in=[stored[key].pk for key in stored.keys() - wanted]).delete()
+        for each in wanted - stored.keys():
+            times = {"start": moment(each.start), "end": moment(each.end)}
+            device.distances.create(**times, distance_m=each.distance_m, route_of=each.label)
+        refit(device)
+
+
+def _key(row: MeasuredDistance) -> Stretch:
+    return Stretch(
+        int(row.start.timestamp()), int(row.end.timestamp()), row.route_of, row.distance_m
+    )
+
+
+def _earliest(stretches: set[Stretch]) -> set[Stretch]:
+    ordered = sorted(stretches, key=lambda each: each.start)
+    of_each = ([each for each in ordered if each.label == label] for label in ("walk", "run"))
+    return {each for listed in of_each for each in listed[:ROUTES_FITTED]}
+
+
+def _is_walked_with(device: Device, stretch: Stretch) -> bool:
+    """Say whether a device counted steps all the way, and the wearer has entered no distance."""
+    start, end = stretch.start, stretch.end
+    entered = device.distances.filter(route_of="", start__lt=moment(end), end__gt=moment(start))
+    moved = timelines.results(device.user, start, end, device.pk).exclude(bundle=None)
+    if entered.exists() or moved.exists():
+        return False
+    seen = timelines.load(device.user, start, end, names=(), device=device.pk)
+    afoot_s = sum(each.end - each.start for each in seen.activities if each.label == stretch.label)
+    return afoot_s >= MOSTLY_AFOOT * (end - start)
 
 
 @transaction.atomic

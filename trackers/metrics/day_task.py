@@ -7,23 +7,29 @@ import numpy as np
 from django.utils import timezone
 
 from analytics import workouts
-from analytics.assessments.day import Assessed, assess
+from analytics.assessments.day import Assessed, Others, assess
 from analytics.day.episode_figures import sleep_figures, workout_figures
 from analytics.day.episodes import sleeps_in, workouts_in
 from analytics.day.summary import day_figures
 from analytics.day.wear import settle_wear
 from analytics.result import ALGORITHM_VERSION
-from analytics.series import Figure, rounded_confidence
+from analytics.route.stretches import measured_stretches
+from analytics.series import UNKNOWN, Figure, Span, rounded_confidence
 from analytics.sleep import nights
-from analytics.timeline import Timeline, join
+from analytics.sources import levels
+from analytics.sources.combining import Combined, combine, has_more
+from analytics.sources.day import asleep_in, reported_figures
+from analytics.sources.sleeps import merged_sleeps
+from analytics.sources.workouts import merged_workouts
+from analytics.timeline import Timeline, join, joined
 from analytics.wearer import Wearer
 from trackers.devices import blocks
 from trackers.devices.models import BLOCK_S, Block, moment
 from trackers.jobs import running
-from trackers.metrics import assessments, timelines
+from trackers.metrics import assessments, calibration, timelines
 from trackers.metrics.calendar import LocalDay
 from trackers.metrics.days import AFTER_S, BEFORE_S
-from trackers.metrics.models import Correction, Day, Sleep, Workout
+from trackers.metrics.models import Day, Sleep, Workout
 
 
 @dataclass(frozen=True)
@@ -35,9 +41,9 @@ class Outcome:
     sleeps: list[nights.Sleep]
     workouts: list[workouts.Workout]
     local: LocalDay
-    around: Timeline  # the day, with the hours on either side
+    around: Timeline  # the day, with the hours on either side, and no other device's readings
     assessed: Assessed  # before baselines; `day.assessments` has them with
-    sleeps_around: list[nights.Sleep]  # of other days too
+    sleeps_around: list[nights.Sleep]  # those that we found, of other days too
     wearer: Wearer
 
 
@@ -65,17 +71,21 @@ def _compute(day: Day) -> Outcome | None:
     except timelines.GivenUpError:
         return None  # it keeps the figures that it had from all of its series
     around = join(list(slots.values()))
-    stated = Correction.objects.owned_by(day.user).filter(
-        start__lt=moment(end + AFTER_S), end__gt=moment(start - BEFORE_S)
-    )
-    # That one device was off says nothing of the person, and its own blocks have taken it in.
-    stated = stated.exclude(label="not_worn", device__isnull=False)
-    corrections = [each.span() for each in stated.order_by("pk")]
-    nearby = sleeps_in(around, corrections)
-    around = settle_wear(around, nearby)
+    corrections = timelines.corrections_during(day.user, start - BEFORE_S, end + AFTER_S)
+    found_sleeps = sleeps_in(around, corrections)
+    seen = combine(settle_wear(around, found_sleeps), corrections)
+    around = seen.own
+    nearby = merged_sleeps(found_sleeps, around.reports, corrections)
     sleeps = [each for each in nearby if local.holds(each.end - 1)]
-    sessions = [each for each in workouts_in(around, corrections) if local.holds(each.start)]
-    own = join([slots[slot] for slot in local.slots() if slot in slots])
+    sessions = merged_workouts(workouts_in(around, corrections), seen.workouts, seen.whole)
+    sessions = [each for each in sessions if local.holds(each.start)]
+
+    spans = joined((Span(slot, slot + BLOCK_S, "day") for slot in local.slots()), 0)
+    if has_more(around):
+        today = seen.within(spans)
+    else:
+        today = Combined(*[join([slots[slot] for slot in local.slots() if slot in slots])] * 2)
+    own = today.own
     if len(worn := around["worn"]):  # an idle sensor may have sent nothing for whole slots
         slot = worn.t // BLOCK_S * BLOCK_S
         empty = ~np.isin(slot, list(slots)) & (worn.t >= start) & (worn.t < end)
@@ -83,6 +93,12 @@ def _compute(day: Day) -> Outcome | None:
         own = replace(own, series={**own.series, "worn": worn.where(in_day)})
     wearer = _wearer(day, start, end)
     figures = day_figures(own, sleeps, wearer)
+    theirs = reported_figures(today, spans, figures, sleeps, wearer)
+    resting = theirs.get("resting_heart_rate", UNKNOWN)
+    others = None
+    if around.reports:
+        findings = levels.findings(seen.whole, resting, spans, asleep_in(sleeps))
+        others = Others(today.whole, seen.whole, findings, theirs)
     assessed = assess(
         day=own,
         around=around,
@@ -91,10 +107,11 @@ def _compute(day: Day) -> Outcome | None:
         other_sleeps=[each for each in nearby if not local.holds(each.end - 1)],
         workouts=sessions,
         wearer=wearer,
+        others=others,
     )
-    figures |= assessed.trusted
+    figures |= theirs | assessed.trusted
     return Outcome(
-        start, end, zone, figures, sleeps, sessions, local, around, assessed, nearby, wearer
+        start, end, zone, figures, sleeps, sessions, local, around, assessed, found_sleeps, wearer
     )
 
 
@@ -121,6 +138,9 @@ def _store(day: Day, outcome: Outcome) -> None:
         recorded_until=outcome.around.sampled[-1].end if outcome.around.sampled else 0,
     )
     assessments.store(day=day, findings=outcome.assessed.findings)
+    if len(outcome.around.fixes):
+        stretches = [s for s in measured_stretches(outcome.around) if outcome.local.holds(s.start)]
+        calibration.note_routes(day.user, outcome.start, outcome.end, stretches)
     day.workouts.all().delete()
     Workout.objects.bulk_create(
         Workout(
@@ -128,6 +148,9 @@ def _store(day: Day, outcome: Outcome) -> None:
             start=moment(int(each.start)),
             end=moment(round(each.end)),
             label=each.label,
+            source=each.source,
+            sport=each.sport,
+            has_route=each.has_route,
             confidence=rounded_confidence(each.confidence),
             figures=_plain(workout_figures(each, assessed)),
             lap_times_s=each.lap_times_s,
@@ -142,6 +165,7 @@ def _store(day: Day, outcome: Outcome) -> None:
             start=moment(int(each.start)),
             end=moment(round(each.end)),
             is_nap=each.is_nap,
+            source=each.source,
             onset=None if each.onset is None else moment(each.onset),
             wake_up=None if each.wake_up is None else moment(each.wake_up),
             confidence=rounded_confidence(each.confidence),

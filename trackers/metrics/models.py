@@ -12,7 +12,7 @@ from accounts.ownership import OwnedQuerySet
 from analytics import Span
 from analytics.day.finding import KINDS, Finding
 from analytics.result import CORRECTION_LABELS, EPISODE_LABELS
-from analytics.series import UNKNOWN, Figure
+from analytics.series import UNKNOWN, Figure, figure_from
 from trackers.devices.models import Block, Bundle, Device
 from trackers.jobs.models import Job
 
@@ -83,7 +83,7 @@ class Day(Job):
         return models.Q(date__gte=now.date() - timedelta(days=1))  # today in any zone
 
     def figure(self, name: str) -> Figure:
-        return Figure(**self.figures[name]) if name in self.figures else UNKNOWN
+        return figure_from(**self.figures[name]) if name in self.figures else UNKNOWN
 
 
 class Episode(models.Model):
@@ -96,6 +96,9 @@ class Episode(models.Model):
     end = models.DateTimeField()
     confidence = models.FloatField()
     figures = models.JSONField()
+    source = models.TextField(
+        blank=True, help_text="The device that reported it. Blank if Pulsewell found it."
+    )
 
     class Meta:
         abstract = True
@@ -106,13 +109,15 @@ class Episode(models.Model):
         return int(self.start.timestamp())
 
     def figure(self, name: str) -> Figure:
-        return Figure(**self.figures[name]) if name in self.figures else UNKNOWN
+        return figure_from(**self.figures[name]) if name in self.figures else UNKNOWN
 
 
 class Workout(Episode):
     """Belongs to the day on which it starts."""
 
     label = models.CharField(max_length=16)
+    sport = models.TextField(blank=True, help_text="Its source's name for it, such as Hiking.")
+    has_route = models.BooleanField(default=False)
     lap_times_s = models.JSONField(default=list)
     lengths = models.JSONField(default=list)  # the fields of each `Length`; none before algorithm 2
 
@@ -163,7 +168,7 @@ class Assessment(models.Model):
 
     @property
     def figure(self) -> Figure:
-        return Figure(self.value, self.confidence)
+        return figure_from(self.value, self.confidence, self.details.get("source"))
 
 
 class Stated(models.Model):
@@ -208,6 +213,8 @@ class MeasuredDistance(Stated):
 
     device = models.ForeignKey(Device, models.CASCADE, related_name="distances")
     distance_m = models.FloatField(validators=[MinValueValidator(20), MaxValueValidator(300_000)])
+    # "walk" or "run" if a route measured it, and blank if the wearer entered it.
+    route_of = models.CharField(max_length=4, blank=True, editable=False)
 
     objects = OwnedQuerySet.as_manager()
 

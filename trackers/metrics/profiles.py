@@ -1,7 +1,9 @@
 """Change a profile or a weight, and recompute what depends on it."""
 
+import math
+from collections.abc import Iterable
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
 
@@ -43,9 +45,39 @@ def change_profile(*, user: User, weight_kg: float | None = None, **details: Any
 @transaction.atomic
 def record_weight(*, user: User, date: date, kg: float) -> Weight:
     ownership.lock(user.pk)
-    weight, _ = Weight.objects.update_or_create(user=user, date=date, defaults={"kg": kg})
+    weight, _ = Weight.objects.update_or_create(
+        user=user, date=date, defaults={"kg": kg, "reported": None}
+    )
     _recompute_from(user, date)
     return weight
+
+
+class ReportedWeight(NamedTuple):
+    at: float  # Unix seconds
+    as_of: float
+    kg: float
+    timezone: str  # blank follows the profile
+
+
+def log_reported_weights(*, user: User, weights: Iterable[ReportedWeight]) -> None:
+    """A day keeps its last weight, unless one was entered by hand. Hold the owner's lock."""
+    home = Profile.objects.values_list("timezone", flat=True).get(user=user)
+    latest = {calendar.local_date(each.at, each.timezone or home): each for each in sorted(weights)}
+    stored = Weight.objects.owned_by(user).filter(date__range=(min(latest), max(latest)))
+    known = {each.date: each for each in stored}
+    newer = [
+        Weight(user=user, date=day, kg=round(each.kg, 2), reported=[each.at, each.as_of])
+        for day, each in latest.items()
+        if day not in known or (known[day].reported or [math.inf]) < [each.at, each.as_of]
+    ]
+    Weight.objects.bulk_create(
+        newer,
+        update_conflicts=True,
+        unique_fields=["user", "date"],
+        update_fields=["kg", "reported"],
+    )
+    if changed := [w.date for w in newer if w.date not in known or known[w.date].kg != w.kg]:
+        _recompute_from(user, min(changed), max(changed))
 
 
 @transaction.atomic
@@ -55,10 +87,10 @@ def remove_weight(*, weight: Weight) -> None:
     _recompute_from(weight.user, weight.date)
 
 
-def _recompute_from(user: User, day: date) -> None:
-    """Mark the time that a weight on this date covers, in whichever zone it was recorded."""
+def _recompute_from(user: User, day: date, last: date | None = None) -> None:
+    """Mark the time that the weights of these dates cover, in whichever zone it was recorded."""
     weights = Weight.objects.owned_by(user)
-    following = weights.filter(date__gt=day).last()
+    following = weights.filter(date__gt=last or day).last()
     start = calendar.midnight(day, "UTC") - calendar.WIDEST_OFFSET_S
     blocks.mark_between(
         user,

@@ -15,11 +15,16 @@ from django.db.models import BigIntegerField, QuerySet, UUIDField
 
 from accounts.models import User
 from analytics.day.merge import merge
+from analytics.series import Span
+from analytics.sources.combining import Combined, combine, has_more
 from analytics.timeline import Timeline, join
-from trackers.devices.models import BLOCK_S
+from trackers.devices.models import BLOCK_S, moment
 from trackers.metrics import codec, result_files
-from trackers.metrics.models import BlockResult
+from trackers.metrics.models import BlockResult, Correction
 from trackers.prepared import Query, prepared
+
+JOURNEY_S = 3600
+JUDGED_BY = ("heart_rate", "intensity", "worn", "elevation")  # in choosing a source or a label
 
 
 class GivenUpError(Exception):
@@ -93,3 +98,33 @@ def load(
     """Return a person's timeline from `start` to `end`: every series, or only the named ones."""
     parts = [part for _, part in slots(user, start, end, names=names, device=device)]
     return join(parts).between(start, end)
+
+
+def corrections_during(user: User, start: float, end: float) -> list[Span]:
+    """That one device was off says nothing of the person, and its own blocks have taken it in."""
+    stated = Correction.objects.owned_by(user).filter(start__lt=moment(end), end__gt=moment(start))
+    stated = stated.exclude(label="not_worn", device__isnull=False)
+    return [each.span() for each in stated.order_by("pk")]
+
+
+def load_combined(
+    user: User,
+    start: float,
+    end: float,
+    *,
+    names: Collection[str] | None = None,
+    device: UUID | None = None,
+) -> Combined:
+    """Return a time as its day has it: along its route, and with what other devices reported.
+
+    It may reach beyond that time, since a journey or a total is judged as a whole.
+    """
+    seen = load(user, start, end, names=names, device=device)
+    if not has_more(seen):
+        return Combined(seen, seen)
+    rows = seen.reports.rows.values()
+    first = min([start - JOURNEY_S, *(float(each[:, 0].min()) for each in rows)])
+    last = max([end + JOURNEY_S, *(float(each[:, 1].max()) for each in rows)])
+    names = None if names is None else {*names, *JUDGED_BY}
+    wider = load(user, first, last, names=names, device=device)
+    return combine(wider, corrections_during(user, first, last))

@@ -6,7 +6,7 @@ from datetime import date
 from accounts.friends import access
 from accounts.friends.models import Friendship
 from accounts.models import User
-from analytics.series import UNKNOWN, Figure
+from analytics.series import UNKNOWN, Figure, figure_from, source_of
 from trackers.metrics import freshness
 from trackers.metrics.models import Day
 
@@ -29,4 +29,10 @@ def shared_day(friendship: Friendship, day: date) -> SharedDay:
     if shares:
         freshness.catch_up_with(User.objects.filter(pk=friendship.other_id))
     found = Day.objects.owned_by(friendship.other).filter(date=day).first() or Day()
-    return SharedDay(day, shares, {name: found.figure(name) for name in access.figures(shares)})
+    figures = {name: _unnamed(found.figure(name)) for name in access.figures(shares)}
+    return SharedDay(day, shares, figures)
+
+
+def _unnamed(figure: Figure) -> Figure:
+    """What someone calls their devices is their own business."""
+    return figure_from(figure.value, figure.confidence, source_of(figure) and "another device")

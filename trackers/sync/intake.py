@@ -21,11 +21,11 @@ from trackers.devices.models import CLOCK_TOLERANCE_S, DAY_S, Device, Epoch, mom
 from trackers.devices.storage import bundles
 from trackers.metrics import pacing
 from trackers.prepared import Query, prepared, update
-from trackers.sync import clock, quota
+from trackers.sync import clock, quota, revisions
 from trackers.sync.standing import CHANGING, Standing, read_standing
 
 KEPT = " This epoch is kept for review, but not counted."
-SAMPLES_AT_ONCE, EPOCHS_AT_ONCE, SECONDS_AT_ONCE = 1_000_000, 500, 500 * 3600
+EPOCHS_AT_ONCE, SECONDS_AT_ONCE = 500, 500 * 3600
 _ARRIVAL = Epoch._meta.get_field("received_at")
 _GIVEN = [each for each in Epoch._meta.fields if each is not _ARRIVAL and not each.primary_key]
 
@@ -53,11 +53,14 @@ def receive(
             stored[row.key][row.digest] = row
 
         new: list[Epoch] = []
+        fresh: list[revisions.Sent] = []
+        repeats: list[revisions.Sent] = []
         for epoch, row in zip(batch.epochs, rows, strict=True):
             same_id = stored[row.key]
             is_new = row.digest not in same_id
             if is_new:
                 _place(row, offset, received_at)
+                row.as_of = revisions.date_of(epoch, received_at, row.clock_offset_s)
                 if not row.quarantine and any(not other.quarantine for other in same_id.values()):
                     row.quarantine = Epoch.Quarantine.CONFLICT
                     row.reason = "Its id was already used for an epoch with other samples or times."
@@ -70,24 +73,29 @@ def receive(
                 receipt.rejected.append(wire.Rejection(epoch.id, kept.reason + KEPT))
             else:
                 (receipt.accepted if is_new else receipt.duplicates).append(epoch.id)
+                (fresh if is_new else repeats).append((epoch, kept))
 
         if (size := quota.size_of(new)) and not acknowledged:
             quota.check(device.user, size, standing.used_bytes)
         _note_contact(device, batch, received_at, offset, size)
         _insert(device, new)
+        revisions.note_repeats(device, repeats)
+        revisions.log_weights(device, fresh)
         receipt.messages = _advice(batch, offset) + _too_late(device, new, received_at)
         if standing.has_messages:
             receipt.messages += messages.collect(device)
     return receipt
 
 
-def in_batches(epochs: Iterable[wire.Epoch]) -> Iterator[list[wire.Epoch]]:
+def in_batches(
+    epochs: Iterable[wire.Epoch], most_samples: int = wire.limits.SAMPLES // 4
+) -> Iterator[list[wire.Epoch]]:
     """Cut epochs that came in no sync into batches that hold the owner's lock only briefly."""
     batch, samples, seconds = [], 0, 0.0
     for epoch in epochs:
         batch.append(epoch)
         samples, seconds = samples + epoch.sample_count, seconds + epoch.extent_s
-        if samples >= SAMPLES_AT_ONCE or len(batch) >= EPOCHS_AT_ONCE or seconds >= SECONDS_AT_ONCE:
+        if samples >= most_samples or len(batch) >= EPOCHS_AT_ONCE or seconds >= SECONDS_AT_ONCE:
             yield batch
             batch, samples, seconds = [], 0, 0.0
     if batch:
@@ -162,6 +170,11 @@ def _insert(device: Device, new: Sequence[Epoch]) -> None:
     values = [[now, *(getattr(row, field.attname) for field in _GIVEN)] for row in new]
     if values:
         bulk.insert(connections["default"], fields, values)
+    if (
+        longest_s := max((row.end - row.start for row in new), default=0)
+    ) > device.longest_epoch_s + 1:
+        device.longest_epoch_s = longest_s
+        device.save(update_fields=["longest_epoch_s"])
     counted = [row for row in new if not row.quarantine]
     blocks.mark_epochs(device, counted, pacing.wait_for(device, counted))
 

@@ -13,7 +13,14 @@ from trackers.prepared import Query, prepared
 from trackers.sensing.models import FIT_LASTS, Alarm, FitTest, Policy
 from trackers.sync import quota
 
-CHANGING = ("clock_offset_s", "last_sync_at", "battery", "analysed_until", "calm_until")
+CHANGING = (
+    "clock_offset_s",
+    "last_sync_at",
+    "battery",
+    "analysed_until",
+    "calm_until",
+    "longest_epoch_s",
+)
 OF_POLICY = ("reported", "timezone", "learnt")
 
 

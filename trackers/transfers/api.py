@@ -1,4 +1,4 @@
-"""The routes for uploads, archives and TCX."""
+"""The routes for uploads and archives."""
 
 from typing import Any
 
@@ -13,9 +13,7 @@ from rest_framework.response import Response
 from accounts.ownership import person
 from trackers.api.fields import ModelSerializer, Number
 from trackers.api.views import OwnedView
-from trackers.metrics.api.episodes import EpisodeDetail
-from trackers.metrics.models import Workout
-from trackers.transfers import files, tcx
+from trackers.transfers import files
 from trackers.transfers.models import Export, Import
 
 PROGRESS = ["id", "created_at", "state", "progress", "failure"]
@@ -96,11 +94,3 @@ class ExportDownload(ExportView):
     @extend_schema(responses={(200, "application/zip"): OpenApiTypes.BINARY})
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         return files.download(self.get_object())
-
-
-class WorkoutTCX(EpisodeDetail[Workout]):
-    queryset = Workout.objects.select_related("day__user")
-
-    @extend_schema(responses={(200, tcx.MEDIA_TYPE): OpenApiTypes.STR})
-    def get(self, request: Request, pk: int) -> Any:
-        return tcx.download(self.get_object())

@@ -23,6 +23,7 @@ from accounts.models import User
 from analytics.day.episode_figures import SLEEP_FIGURES, WORKOUT_FIGURES
 from analytics.day.summary import FIGURES
 from analytics.result import ALGORITHM_VERSION
+from analytics.series import source_of
 from analytics.timeline import Timeline, join
 from trackers.alerts import raising
 from trackers.alerts.models import Webhook
@@ -109,6 +110,8 @@ def _settings(user: User) -> dict[str, Any]:
     document: dict[str, Any] = {}
     for name, (model, fields) in layout.TABLES.items():
         rows = model._default_manager.filter(**{getattr(model, "OWNER", "user"): user})
+        if name == "distances":  # the others follow from the raw data
+            rows = rows.filter(route_of="")
         document[name] = list(
             rows.order_by("created_at" if name == "devices" else "pk").values(*fields)
         )
@@ -134,15 +137,22 @@ def _write_csv(archive: ZipFile, name: str, header: Sequence[str], rows: Iterabl
         csv.writer(file).writerows(rows)
 
 
+def _cells(row: Day | Workout | Sleep, names: Iterable[str]) -> list[object]:
+    """Return each figure's value and confidence, and then who reported which."""
+    figures = {name: row.figure(name) for name in names}
+    sources = (f"{name}: {source_of(each)}" for name, each in figures.items() if source_of(each))
+    numbers = (number for each in figures.values() for number in (each.value, each.confidence))
+    return [*numbers, "; ".join(sources)]
+
+
 def _write_sheets(archive: ZipFile, user: User) -> None:
     for name, (model, columns, figures) in SHEETS.items():
         header = [*columns, *(f"{each}{part}" for each in figures for part in ("", "_confidence"))]
         rows = (
-            [cell(getattr(row, column)) for column in columns]
-            + [number for each in figures for number in vars(row.figure(each)).values()]
+            [cell(getattr(row, column)) for column in columns] + _cells(row, figures)
             for row in model.objects.owned_by(user).exclude(start=None).order_by("start")
         )
-        _write_csv(archive, f"{name}.csv", header, rows)
+        _write_csv(archive, f"{name}.csv", [*header, "reported_by"], rows)
     stages = Sleep.objects.owned_by(user).order_by("start").values_list("stages", flat=True)
     spans = ((moment(a), moment(b), *rest) for night in stages for a, b, *rest in night)
     _write_csv(archive, "sleep_stages.csv", ("start", "end", "stage", "confidence"), spans)

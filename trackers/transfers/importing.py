@@ -19,6 +19,8 @@ from trackers.sync import intake
 from trackers.transfers import files, restoring
 from trackers.transfers.models import Import
 
+SAMPLES_AT_ONCE = 1_000_000
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -84,7 +86,7 @@ def store(upload: Import, name: str, epochs: Iterable[wire.Epoch], report: list[
     """Take epochs in as a sync would."""
     device, new, known, refused = _device(upload, name), 0, 0, []
     late: set[str] = set()
-    for batch in intake.in_batches(epochs):
+    for batch in intake.in_batches(epochs, SAMPLES_AT_ONCE):
         try:  # what the wire would refuse could not be read back
             checked = [wire.parse_epoch(wire.epoch_document(epoch)) for epoch in batch]
         except wire.WireError as error:

@@ -38,6 +38,10 @@ TABLES: dict[str, Table] = {
     "alarms": (Alarm, ("device", "time", "weekdays", "window_minutes", "label", "enabled")),
 }  # fmt: skip
 # Each line of a raw file has these, and `data` in Base64.
-EPOCH: Table = (Epoch, ("start", "clock_offset_s", "timezone", "quarantine", "reason", "left_out"))
+EPOCH: Table = (
+    Epoch,
+    ("start", "clock_offset_s", "timezone", "quarantine", "reason", "left_out", "as_of"),
+)
+LATER = ("as_of",)  # fields that an older archive lacks
 # The fields whose key in the archive is not their name.
 KEYS = {"quarantine": "held"}

@@ -106,7 +106,8 @@ def _cleaned(table: layout.Table, row: object) -> dict[str, Any]:
     (model, names), given, values = table, checks.mapping(row, "a row"), {}
     for name in names:
         field: Any = model._meta.get_field(name)
-        value = given[key := layout.KEYS.get(name, name)]
+        key = layout.KEYS.get(name, name)
+        value = given.get(key) if name in layout.LATER else given[key]
         if "\\u0000" in json.dumps(value):
             raise ValueError(f"{key} holds a null character")
         if name == "device" or (value is None and field.null) or value in ([], {}):
@@ -207,9 +208,8 @@ def _epochs(device: Device, file: IO[bytes]) -> Iterator[list[Epoch]]:
         checks.zone(details["timezone"] or None, "timezone")
         for name in checks.sequence(details["left_out"], "left_out"):
             checks.text(name, "left_out", 32)
-        end = checks.unix_time(details["start"], "start") + min(
-            epoch.duration_s, wire.limits.EPOCH_SECONDS
-        )
+        end = checks.unix_time(details["start"], "start") + epoch.extent_s
+        checks.unix_time(details["as_of"] or 0, "as_of")
         data = wire.pack_epoch(epoch)
         identity = {"device": device, "key": str(epoch.id), "digest": epoch.digest()}
         rows.append(Epoch(**identity, **details, end=end, size=len(data), data=data))

@@ -1,4 +1,4 @@
-"""The forms that correct what was found."""
+"""The forms that correct what was found, or add what was not."""
 
 from django import forms
 
@@ -59,5 +59,23 @@ class WorkoutForm(TimesForm):
         300_000,
         label="True distance",
         required=False,
-        help_text="For a walk or run. It calibrates your step length, in other walks too.",
+        help_text="For a walk or run that Pulsewell found, it calibrates your step length.",
+    )
+
+
+class WorkoutEntryForm(Form):
+    label = forms.ChoiceField(
+        label="Kind", choices=list((WORKOUTS | {"other": "Another kind"}).items())
+    )
+    sport = forms.CharField(
+        label="Name", required=False, max_length=64, help_text="Optional, such as Yoga or Hike."
+    )
+    start = MomentField(label="It began at")
+    minutes = forms.IntegerField(label="Minutes", min_value=1, max_value=24 * 60)
+    distance_m = Measure("distance", 10, 1_000_000, label="Distance", required=False)
+    calories = forms.IntegerField(
+        label="Calories (kcal)", required=False, min_value=1, max_value=40_000
+    )
+    heart_rate = forms.IntegerField(
+        label="Mean heart rate (bpm)", required=False, min_value=25, max_value=240
     )

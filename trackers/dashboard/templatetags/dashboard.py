@@ -9,6 +9,7 @@ from trackers.dashboard import tiles, units
 
 register = template.Library()
 register.filter("duration", units.duration)
+register.filter("from_source", tiles.from_source)
 
 # Each section's URL name and title, and the paths that belong to it.
 SECTIONS = (

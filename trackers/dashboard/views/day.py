@@ -1,5 +1,6 @@
 """The day page, and corrections to a day."""
 
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from django.db.models import Count, Q
@@ -9,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
+from analytics.series import source_of
 from trackers.alerts import raising
 from trackers.dashboard import pages, tiles
 from trackers.dashboard.forms.corrections import STATEMENTS, WORKOUTS, CorrectionForm
@@ -35,6 +37,7 @@ def day_page(request: HttpRequest, user: User, when: date | None = None) -> Http
     profile, live = user.profile, pages.live(user)
     day, start, end = _open(user, when or profile.today())
     recorded = day.figure("recorded_minutes").value
+    is_reported = bool(source_of(day.figure("recorded_minutes")))
     with_data = Day.objects.owned_by(user).filter(figures__recorded_minutes__confidence__gt=0)
     blocks = Block.objects.owned_by(user).filter(
         start__gte=start.timestamp(), start__lt=end.timestamp()
@@ -44,16 +47,21 @@ def day_page(request: HttpRequest, user: User, when: date | None = None) -> Http
     )
     stated = Correction.objects.owned_by(user).filter(start__lt=end, end__gt=start)
     workouts = day.workouts.order_by("start") if day.pk else ()
+    goals, others = (tiles.tiles(names, day.figure, profile) for names in (GOALS, OTHERS))
+    if is_reported:  # what another device left out says nothing of our sensors
+        goals, others = (
+            [replace(each, why="Not reported") if each.trust == "unknown" else each for each in row]
+            for row in (goals, others)
+        )
     context = pages.neighbours(day.date, profile.today()) | {
         "day": day,
         "is_today": day.date == profile.today(),
         "recorded": recorded,
-        "goals": [
-            (tile, profile.goals()[tile.key]) for tile in tiles.tiles(GOALS, day.figure, profile)
-        ],
-        "tiles": tiles.tiles(OTHERS, day.figure, profile),
+        "is_reported": is_reported,
+        "goals": [(tile, profile.goals()[tile.key]) for tile in goals],
+        "tiles": others,
         "climb": achievements.climb(day.figure("climb_m").value or 0),
-        "workouts": [(each, WORKOUTS[each.label]) for each in workouts],
+        "workouts": [(each, each.sport or WORKOUTS[each.label]) for each in workouts],
         "sleeps": day.sleeps.order_by("start") if day.pk else (),
         "alerts": raising.inbox(user).filter(date=day.date).exclude(kind="goal_reached")[:5],
         "corrections": [(each, STATEMENTS[each.label]) for each in stated],

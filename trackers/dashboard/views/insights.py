@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from accounts.models import Profile, User
-from analytics.series import Figure
+from analytics.series import figure_from
 from trackers.dashboard import pages, tiles
 from trackers.dashboard.pages import page
 from trackers.metrics import assessments, days
@@ -29,7 +29,7 @@ def _ingredients(score: Assessment, profile: Profile) -> list[tiles.Tile]:
     return [
         tiles.tile(
             name,
-            Figure(each["value"], each["confidence"]),
+            figure_from(each["value"], each["confidence"], each.get("source")),
             profile,
             usual=tiles.standing(name, each.get("baseline"), each.get("deviation"), profile),
         )

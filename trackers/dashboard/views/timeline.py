@@ -1,12 +1,16 @@
 """What a page fetches once it is open: a timeline at its zoom, and whether anything is new."""
 
+from dataclasses import replace
+from itertools import chain
+
 from django import forms
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from accounts.models import User
 from analytics import Span
 from analytics.day.wear import settle_wear_in
-from analytics.timeline import joined
+from analytics.sources.progress import with_reported_speed
+from analytics.timeline import cut, joined
 from analytics.wear.hours import MAX_MOTIONLESS_AWAKE_S
 from trackers.dashboard import charts
 from trackers.dashboard.pages import live, page
@@ -36,10 +40,14 @@ def timeline(request: HttpRequest, user: User) -> HttpResponse:
     freshness.catch_up(user, with_days=False)
     sleeps = Sleep.objects.owned_by(user).filter(start__lt=moment(last), end__gt=moment(first))
     stages = [Span(*stage) for sleep in sleeps.order_by("start") for stage in sleep.stages]
-    around = timelines.load(user, first, last, names=charts.SERIES)
-    seen = settle_wear_in(around, joined(stages, 1)).between(start, end)
-    if seen.sampled:  # the detail follows the part that has data
-        start, end = seen.sampled[0].start, seen.sampled[-1].end
+    around = timelines.load_combined(user, first, last, names=charts.SERIES)
+    is_workout = query.cleaned_data["view"] == "workout"
+    whole = with_reported_speed(around) if is_workout else around.whole
+    worn = settle_wear_in(around.own, joined(stages, 1))["worn"]
+    seen = replace(whole, series={**whole.series, "worn": worn}).between(start, end)
+    theirs = [*stages, *seen.activities, *chain(*seen.sources.values())] if seen.reports else []
+    if shown := joined([*seen.sampled, *cut(theirs, start, end)], 0):
+        start, end = shown[0].start, shown[-1].end  # the detail follows the part that has data
     rows = charts.rows(query.cleaned_data["view"], seen, stages, (start, end), user.profile)
     return JsonResponse({"start": start, "end": end, "rows": rows, "doubts": charts.doubts(seen)})
 

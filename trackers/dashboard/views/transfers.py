@@ -12,11 +12,8 @@ from accounts.models import User
 from trackers.dashboard import pages
 from trackers.dashboard.forms.uploads import OptionsForm
 from trackers.dashboard.pages import action, page
-from trackers.devices.models import moment
-from trackers.metrics import freshness
-from trackers.metrics.models import Workout
 from trackers.sync import quota
-from trackers.transfers import files, tcx
+from trackers.transfers import files
 from trackers.transfers.models import Export, Import
 
 ONE_SYNC_BYTES = 2**20  # of a backlog
@@ -80,9 +77,3 @@ def start_export(request: HttpRequest, user: User) -> HttpResponse:
 @page
 def download(request: HttpRequest, user: User, pk: int) -> Any:
     return files.download(pages.own(Export, user, pk=pk))
-
-
-@page
-def workout_tcx(request: HttpRequest, user: User, key: int) -> HttpResponse:
-    freshness.catch_up(user)
-    return tcx.download(pages.own(Workout, user, start=moment(min(key, 10**10))))

@@ -64,7 +64,7 @@ def add_distance(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
 
 @action
 def remove_distance(request: HttpRequest, user: User, pk: UUID, entry: int) -> HttpResponse:
-    calibration.remove(entry=pages.own(MeasuredDistance, user, pk=entry, device=pk))
+    calibration.remove(entry=pages.own(MeasuredDistance, user, pk=entry, device=pk, route_of=""))
     return pages.done(request, "Removed.", "device", pk)
 
 

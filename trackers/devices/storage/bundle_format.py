@@ -11,9 +11,10 @@ import zstandard
 
 FORMAT = 1
 # Those of the epoch's row. `data` is out of its own zstd frame: together, epochs pack better.
+# Older files have no `as_of`.
 COLUMNS = (
     "key", "digest", "start", "end", "clock_offset_s", "timezone", "left_out", "received_at",
-    "data",
+    "as_of", "data",
 )  # fmt: skip
 
 Entry = dict[str, Any]

@@ -24,7 +24,7 @@ def _with_tolerances(details: dict[str, Any]) -> dict[str, Any]:
     served = dict(details)
     for name, each in details.items():
         if isinstance(each, dict) and {"value", "confidence"} <= each.keys():
-            served[name] = each | {"tolerance": tolerance(name, each["value"])}
+            served[name] = each | {"tolerance": tolerance(name, each["value"], each.get("source"))}
         elif isinstance(each, dict):
             served[name] = _with_tolerances(each)
     return served
@@ -42,7 +42,7 @@ class AssessmentSerializer(ModelSerializer[Assessment]):
 
     @extend_schema_field(Amount(allow_null=True, help_text=TOLERANCE))
     def get_tolerance(self, row: Assessment) -> float | None:
-        return tolerance(row.kind, row.value)
+        return tolerance(row.kind, row.value, row.details.get("source"))
 
     @extend_schema_field(serializers.DictField(help_text="What the value was made from."))
     def get_details(self, row: Assessment) -> dict[str, Any]:

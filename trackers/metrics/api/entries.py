@@ -88,7 +88,7 @@ class ReadingDetail(OwnedView[SpO2Reading], generics.DestroyAPIView[SpO2Reading]
 class DistanceList(OwnedView[MeasuredDistance], generics.ListCreateAPIView[MeasuredDistance]):
     """True lengths of walks and runs, from which a device's step length is fitted."""
 
-    queryset = MeasuredDistance.objects.all()
+    queryset = MeasuredDistance.objects.filter(route_of="")
     serializer_class = DistanceSerializer
 
     def perform_create(self, serializer: Any) -> None:
@@ -96,7 +96,7 @@ class DistanceList(OwnedView[MeasuredDistance], generics.ListCreateAPIView[Measu
 
 
 class DistanceDetail(OwnedView[MeasuredDistance], generics.DestroyAPIView[MeasuredDistance]):
-    queryset = MeasuredDistance.objects.all()
+    queryset = MeasuredDistance.objects.filter(route_of="")
     serializer_class = DistanceSerializer
 
     def perform_destroy(self, instance: MeasuredDistance) -> None:

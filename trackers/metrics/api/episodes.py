@@ -1,4 +1,7 @@
-"""Workouts and sleep. Changing one records corrections, and the workers then rebuild it."""
+"""Workouts and sleep. Changing one records corrections, and the workers then rebuild it.
+
+The routes of workouts are in `transfers`, since one that is entered by hand is an upload.
+"""
 
 from typing import Any, TypeVar
 
@@ -11,9 +14,10 @@ from rest_framework.response import Response
 from accounts.ownership import person
 from analytics import Span
 from analytics.day.episode_figures import SLEEP_FIGURES, WORKOUT_FIGURES
-from analytics.result import ACTIVITIES, SWIM_STYLES
+from analytics.reports import SLEEP_STAGES
+from analytics.result import SWIM_STYLES
 from analytics.tolerance import LENGTH_ENDS
-from trackers.api.fields import ModelSerializer, Moment, Number
+from trackers.api.fields import ModelSerializer, Moment
 from trackers.api.views import OwnedView
 from trackers.devices.models import moment
 from trackers.metrics import corrections, freshness
@@ -23,11 +27,21 @@ from trackers.metrics.models import Episode, Sleep, Workout
 
 _Episode = TypeVar("_Episode", bound=Episode)
 LATEST_KEY = 10**10
+REPORTER = "The device that reported it. null if Pulsewell found it."
+
+
+class Reporter(serializers.CharField):
+    def to_representation(self, value: str) -> Any:
+        return value or None
 
 
 class EpisodeSerializer(ModelSerializer[_Episode]):
     id = serializers.IntegerField(source="key", help_text="Its start, in Unix seconds.")
     date = serializers.DateField(source="day.date")
+
+    def get_fields(self) -> dict[str, Any]:
+        reporter = Reporter(read_only=True, allow_null=True, help_text=REPORTER)
+        return super().get_fields() | {"source": reporter}
 
 
 class LengthSerializer(serializers.Serializer[Any]):
@@ -38,7 +52,7 @@ class LengthSerializer(serializers.Serializer[Any]):
     strokes = serializers.IntegerField(allow_null=True, help_text="Cycles of one arm.")
     swolf = serializers.IntegerField(allow_null=True, help_text="Strokes plus seconds.")
     confidence = serializers.FloatField(help_text="The chance that both ends are within tolerance.")
-    tolerance = Amount(help_text="Seconds, at each end.")
+    tolerance = Amount(allow_null=True, help_text="Seconds, at each end; null if it was reported.")
 
     def get_fields(self) -> dict[str, Any]:
         style = serializers.ChoiceField(SWIM_STYLES, allow_null=True)
@@ -51,16 +65,27 @@ class WorkoutSerializer(EpisodeSerializer[Workout]):
 
     class Meta:
         model = Workout
-        fields = ["id", "date", "start", "end", "label", "confidence", "lap_times_s", "lengths"]
+        fields = [
+            "id",
+            "date",
+            "start",
+            "end",
+            "label",
+            "confidence",
+            "lap_times_s",
+            "lengths",
+            "sport",
+            "has_route",
+        ]
 
     def get_fields(self) -> dict[str, Any]:
         return super().get_fields() | figure_fields(WORKOUT_FIGURES)
 
     @extend_schema_field(LengthSerializer(many=True))
     def get_lengths(self, workout: Workout) -> Any:
+        within = None if workout.source else LENGTH_ENDS.amount
         served = [
-            each | {"start": moment(each["start"]), "tolerance": LENGTH_ENDS.amount}
-            for each in workout.lengths
+            each | {"start": moment(each["start"]), "tolerance": within} for each in workout.lengths
         ]
         return LengthSerializer(served, many=True).data
 
@@ -71,7 +96,7 @@ class StageSerializer(serializers.Serializer[Span]):
     confidence = serializers.FloatField()
 
     def get_fields(self) -> dict[str, Any]:
-        stages = serializers.ChoiceField(["wake", "light", "deep", "rem"])
+        stages = serializers.ChoiceField(SLEEP_STAGES)
         return super().get_fields() | {"label": stages}
 
 
@@ -108,15 +133,6 @@ class SleepChange(serializers.Serializer[Any]):
     end = Moment(required=False)
 
 
-class WorkoutChange(SleepChange):
-    distance_m = Number(
-        required=False, min_value=20, max_value=300_000, help_text="Calibrates step length."
-    )
-
-    def get_fields(self) -> dict[str, Any]:
-        return super().get_fields() | {"label": serializers.ChoiceField(ACTIVITIES, required=False)}
-
-
 @extend_schema(parameters=[DateRange])
 class EpisodeList(OwnedView[_Episode], generics.ListAPIView[_Episode]):
     def filter_queryset(self, queryset: Any) -> Any:
@@ -133,34 +149,9 @@ class EpisodeDetail(OwnedView[_Episode], generics.RetrieveAPIView[_Episode]):
         return found
 
 
-def _valid(change: serializers.Serializer[Any]) -> dict[str, Any]:
+def validated(change: serializers.Serializer[Any]) -> dict[str, Any]:
     change.is_valid(raise_exception=True)
     return dict(change.validated_data)
-
-
-class WorkoutList(EpisodeList[Workout]):
-    """Workouts, newest first."""
-
-    queryset = Workout.objects.select_related("day")
-    serializer_class = WorkoutSerializer
-
-
-class WorkoutDetail(EpisodeDetail[Workout]):
-    queryset = Workout.objects.select_related("day")
-    serializer_class = WorkoutSerializer
-
-    @extend_schema(
-        summary="Trim or relabel a workout", request=WorkoutChange, responses={202: None}
-    )
-    def patch(self, request: Request, pk: int) -> Response:
-        workout = self.get_object()
-        corrections.change_workout(workout=workout, **_valid(WorkoutChange(data=request.data)))
-        return Response(status=202)
-
-    @extend_schema(summary="Say that this was no workout", responses={202: None})
-    def delete(self, request: Request, pk: int) -> Response:
-        corrections.delete_workout(workout=self.get_object())
-        return Response(status=202)
 
 
 class SleepList(EpisodeList[Sleep]):
@@ -177,7 +168,7 @@ class SleepDetail(EpisodeDetail[Sleep]):
     @extend_schema(summary="State the time in bed", request=SleepChange, responses={202: None})
     def patch(self, request: Request, pk: int) -> Response:
         sleep = self.get_object()
-        corrections.change_sleep(sleep=sleep, **_valid(SleepChange(data=request.data)))
+        corrections.change_sleep(sleep=sleep, **validated(SleepChange(data=request.data)))
         return Response(status=202)
 
     @extend_schema(summary="Say that this was no sleep", responses={202: None})

@@ -15,7 +15,8 @@ class Amount(serializers.FloatField):
 
 
 CONFIDENCE = "The chance that the truth is within the tolerance. At 0.8 and above it is trusted."
-TOLERANCE = "In the value's unit. null if that is unknown, or an estimate that nothing has checked."
+TOLERANCE = "In the value's unit. null if that is unknown, an estimate, or reported by a device."
+SOURCE = "The device that computed it. Left out if Pulsewell did."
 
 
 @extend_schema_serializer(component_name="Figure")
@@ -25,6 +26,11 @@ class StoredFigure(serializers.Serializer[Any]):
     value = Amount(allow_null=True, help_text="null if unknown.")
     confidence = serializers.FloatField(help_text=CONFIDENCE)
     tolerance = Amount(allow_null=True, help_text=TOLERANCE)
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {
+            "source": serializers.CharField(required=False, help_text=SOURCE)
+        }
 
     def get_attribute(self, instance: Any) -> Any:
         name = str(self.field_name)

@@ -1,6 +1,6 @@
 """Series and activity spans over a stretch of time."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from datetime import timedelta
 from typing import Any
@@ -18,7 +18,10 @@ from analytics import Series
 from analytics.day.buckets import COUNTED, bucketed
 from analytics.result import ACTIVITIES, QUALITY_CAUSES, SERIES_NAMES, light_path_name
 from analytics.series import rounded_confidence
-from analytics.timeline import Timeline
+from analytics.sources import progress
+from analytics.sources.combining import Combined
+from analytics.sources.readings import sources_at
+from analytics.timeline import cut
 from analytics.tolerance import SERIES_TOLERANCES
 from trackers.api.fields import Moment, Number
 from trackers.devices.models import BLOCK_S, moment
@@ -63,6 +66,14 @@ class SeriesSerializer(serializers.Serializer[Any]):
         child=serializers.CharField(), required=False, help_text="What each code means."
     )
 
+    def get_fields(self) -> dict[str, Any]:
+        sources = serializers.ListField(
+            child=serializers.CharField(allow_null=True),
+            required=False,
+            help_text="The device that reported each point, or null. Left out if none did.",
+        )
+        return super().get_fields() | {"source": sources}
+
 
 class ActivitySerializer(serializers.Serializer[Any]):
     start = Moment()
@@ -73,7 +84,7 @@ class ActivitySerializer(serializers.Serializer[Any]):
         return super().get_fields() | {"label": serializers.ChoiceField(ACTIVITIES)}
 
 
-def _load(request: Request, query: Bounds, names: Collection[str]) -> Timeline:
+def _load(request: Request, query: Bounds, names: Collection[str]) -> Combined:
     query.is_valid(raise_exception=True)
     user, asked = person(request), query.validated_data
     start, end, device = asked["start"], asked["end"], asked.get("device")
@@ -83,7 +94,7 @@ def _load(request: Request, query: Bounds, names: Collection[str]) -> Timeline:
         raise serializers.ValidationError(
             {"end": f"This time holds over {MOST_DAYS} days of data. Ask for it in parts."}
         )
-    return timelines.load(user, start, end, names=names, device=device)
+    return timelines.load_combined(user, start, end, names=names, device=device)
 
 
 def series_document(name: str, series: Series) -> dict[str, Any]:
@@ -114,15 +125,28 @@ class SeriesDetail(APIView):
         if name not in SERIES_NAMES:
             raise exceptions.NotFound(f"No such series. Use one of: {', '.join(SERIES_NAMES)}.")
         query = SeriesQuery(data=request.query_params)
-        series = _load(request, query, [name])[name]
-        if step := query.validated_data.get("step"):
-            series = bucketed(name, series, step, query.validated_data["start"])
+        seen, asked = _load(request, query, [name]), query.validated_data
+        step = asked.get("step")
+        series, sources = _points(seen, name, asked["start"], asked["end"], step)
         document = series_document(name, series)
         limit = None if step and name in COUNTED else SERIES_TOLERANCES.get(name)
         tolerances = limit and [
-            None if each is None else limit.at(each) for each in document["value"]
+            None if each is None or source else limit.at(each)
+            for each, source in zip(document["value"], sources, strict=True)
         ]
-        return Response(document | {"tolerance": tolerances})
+        reported = {"source": sources} if any(sources) else {}
+        return Response(document | {"tolerance": tolerances} | reported)
+
+
+def _points(
+    seen: Combined, name: str, start: float, end: float, step: float | None
+) -> tuple[Series, Sequence[str | None]]:
+    if name == "steps" and step and seen.own.reports:
+        return progress.steps_each(seen, step, start, end)
+    timeline = progress.with_reported_speed(seen) if name == "speed" else seen.whole
+    timeline = (seen.own if name == "worn" else timeline).between(start, end)
+    series = bucketed(name, timeline[name], step, start) if step else timeline[name]
+    return series, sources_at(timeline, name, series.t, step or 0)
 
 
 class ActivityList(generics.GenericAPIView[Any]):
@@ -132,7 +156,9 @@ class ActivityList(generics.GenericAPIView[Any]):
         summary="List activity spans", parameters=[Bounds], responses=ActivitySerializer(many=True)
     )
     def get(self, request: Request) -> Response:
-        spans: Any = _load(request, Bounds(data=request.query_params), ()).activities
+        query = Bounds(data=request.query_params)
+        seen, asked = _load(request, query, ()).own, query.validated_data
+        spans: Any = cut(seen.activities, asked["start"], asked["end"])
         page = [
             asdict(span)
             | {

@@ -16,7 +16,7 @@ from trackers.wire.health_apps.values import Record, number, percent, records, u
 # For each array: its measure, and the keys that its value has had.
 TOTALS = {
     "steps": ("steps", "count"),
-    "distance": ("distance_m", "meters"),  # of rides and swims too
+    "distance": ("any_distance_m", "meters"),
     "floors_climbed": ("floors", "floors", "count"),
     "active_calories": ("active_calories", "calories"),
     "total_calories": ("calories", "calories"),

@@ -1,5 +1,6 @@
 // Draws the page's charts, keeps it up to date, and gives a few controls their behaviour.
 
+import { drawRoute } from "./route.js";
 import { drawTimeline } from "./timeline.js";
 import { drawFit, drawTrend } from "./trend.js";
 
@@ -10,6 +11,7 @@ const content = () => document.getElementById("content");
 async function draw() {
   document.querySelectorAll("[data-trend]").forEach(drawTrend);
   document.querySelectorAll("[data-fit]").forEach(drawFit);
+  document.querySelectorAll("[data-route]").forEach(drawRoute);
   await Promise.all([...document.querySelectorAll("[data-timeline]")].map(drawTimeline));
 }
 

@@ -18,11 +18,12 @@ function loners(plot, index) {
 export function line(row) {
   const { t, value, confidence, step } = row;
   const doubtful = (i) => value[i] != null && confidence[i] < TRUSTED;
+  const reach = (i) => Math.max(1.5 * step, row.source?.[i] && row.source[i - 1] ? row.longest_gap : 0);
   const points = t.flatMap((time, i) => {
     // The doubtful line reaches one point into its neighbours, so that the two lines meet.
     const faded = doubtful(i - 1) || doubtful(i) || doubtful(i + 1);
     const point = [time, faded ? value[i] : null, doubtful(i) ? null : value[i]];
-    return i && time - t[i - 1] > 1.5 * step ? [[time - step, null, null], point] : [point];
+    return i && time - t[i - 1] > reach(i) ? [[time - step, null, null], point] : [point];
   });
   const look = { stroke: () => inkOf(row), points: { show: false, filter: loners, size: 4 } };
   return {
@@ -35,9 +36,9 @@ export function line(row) {
       return [low >= 0 ? Math.max(0, low - room) : low - room, high + room];
     },
     read(time) {
-      const i = t.findIndex((centre) => Math.abs(centre - time) <= step / 2);
+      const i = t.findIndex((centre, at) => Math.abs(centre - time) <= step / 2 || (centre < time && time < t[at + 1] - step / 2 && row.source?.[at] && t[at + 1] - centre <= reach(at + 1)));
       if (i < 0) return { text: "not recorded" };
-      const number = `${value[i]?.toFixed(row.decimals)} ${row.unit} · ${verdict(confidence[i], row.within)}`;
+      const number = `${value[i]?.toFixed(row.decimals)} ${row.unit} · ${row.source?.[i] ? `from ${row.source[i]}` : verdict(confidence[i], row.within)}`;
       return { text: value[i] == null ? "unknown" : number, why: row.why?.[i] };
     },
   };

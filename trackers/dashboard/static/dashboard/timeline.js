@@ -16,6 +16,28 @@ class Timeline {
     for (const button of section.querySelectorAll("[data-move]")) {
       button.addEventListener("click", () => this.move(button.dataset.move));
     }
+    for (const button of document.querySelectorAll("[data-split]")) {
+      button.addEventListener("click", async () => {
+        if (this.whole) await this.show(...button.dataset.split.split(" ").map(Number));
+        section.scrollIntoView({ block: "nearest", behavior: "smooth" });
+      });
+    }
+    // The route says where it is pointed at, and hears where the timeline is.
+    if (document.querySelector("[data-route]")) document.addEventListener("point", ({ detail }) => this.point(detail.time));
+  }
+
+  point(time) {
+    for (const { plot } of this.parts ?? []) {
+      if (!plot.over.matches(":hover")) plot.setCursor({ left: plot.valToPos(time, "x"), top: 0 });
+    }
+    this.read(time);
+  }
+
+  read(time) {
+    const readings = (this.parts ?? []).map((part) => part.kind.read(time));
+    readings.forEach(({ text }, index) => (this.parts[index].value.textContent = text));
+    const why = readings.find((each) => each.why)?.why;
+    this.reading.textContent = this.format("medium")(time * 1000) + (why ? `: ${why}` : "");
   }
 
   async open() {
@@ -68,6 +90,7 @@ class Timeline {
       link.textContent = zoomed ? "Correct this stretch" : "Correct something on this day";
     }
     this.draw(data.rows);
+    document.dispatchEvent(new CustomEvent("zoom", { detail: zoomed ? { start, end: start + length } : null }));
   }
 
   draw(rows) {
@@ -78,25 +101,25 @@ class Timeline {
     });
     const nodes = parts.flatMap(({ title, box }) => [title, box]);
     this.section.querySelector(".rows").replaceChildren(...(nodes.length ? nodes : [element("p", {}, "Nothing was measured in this time.")]));
-    parts.forEach((part, index) => this.plot(part, parts, index === 0 || index === parts.length - 1));
+    parts.forEach((part, index) => (part.plot = this.plot(part, index === 0 || index === parts.length - 1)));
+    this.parts = parts;
   }
 
-  plot({ kind, box }, parts, withClock) {
+  plot({ kind, box }, withClock) {
     const [minutes, seconds] = [this.format("short"), this.format("medium")];
     const times = (_, splits, __, ___, gap) => splits.map((time) => (withClock ? (gap < 60 ? seconds : minutes)(time * 1000) : ""));
     const read = (plot) => {
       if (plot.cursor.left < 0 || !plot.over.matches(":hover")) return;
       const time = plot.posToVal(plot.cursor.left, "x");
-      const readings = parts.map((part) => part.kind.read(time));
-      readings.forEach(({ text }, index) => (parts[index].value.textContent = text));
-      const why = readings.find((each) => each.why)?.why;
-      this.reading.textContent = seconds(time * 1000) + (why ? `: ${why}` : "");
+      this.read(time);
+      document.dispatchEvent(new CustomEvent("point", { detail: { time } }));
     };
     const zoom = (plot) => {
       const { left, width } = plot.select;
       if (width > 4 && plot.over.matches(":hover")) this.show(plot.posToVal(left, "x"), plot.posToVal(left + width, "x"));
     };
-    plotInto(
+    box.addEventListener("dblclick", () => this.move("all"));
+    return plotInto(
       box,
       {
         height: kind.height + (withClock ? CLOCK_HEIGHT : 0) + 12,
@@ -110,7 +133,6 @@ class Timeline {
       },
       kind.data,
     );
-    box.addEventListener("dblclick", () => this.move("all"));
   }
 
   listDoubts() {

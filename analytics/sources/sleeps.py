@@ -1,0 +1,138 @@
+"""One account of each sleep, from those that we found and those that were reported."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from analytics.reports import CONFIDENCE, ReportedSleep, Reports, preference
+from analytics.series import TRUSTED, Span
+from analytics.sleep.bed import NIGHT
+from analytics.sleep.epochs import EPOCH_S
+from analytics.sleep.model import STAGES
+from analytics.sleep.nights import MIN_ASLEEP_S, MIN_AWAKENING_S, STATED_UNSEEN, Sleep
+from analytics.timeline import cut, joined, rejoined, without
+
+SAME_NIGHT_S = 3600.0  # the longest break between the parts of one sleep
+WHOLE = 0.8  # of a reported sleep; our own stands if it has seen as much
+
+
+def merged_sleeps(
+    own: Sequence[Sleep], reports: Reports, corrections: Sequence[Span] = ()
+) -> list[Sleep]:
+    """Of sleeps that overlap, a trusted one of ours counts, or else the best that was reported."""
+    theirs: list[Sleep] = []
+    for each in sorted(
+        _current(reports), key=lambda s: (not (s.stages or s.figures), preference(s.source))
+    ):
+        corrected = _corrected(each, corrections)
+        if corrected and not any(_common_s(corrected, other) for other in theirs):
+            theirs.append(_described(corrected))
+    kept = list(own)
+    for sleep in theirs:
+        same = [each for each in kept if _common_s(each, sleep) and not each.source]
+        sure_s = sum(_common_s(each, sleep) for each in same if each.confidence >= TRUSTED)
+        in_bed_only = sleep.confidence < TRUSTED
+        if not (same and (in_bed_only or sure_s >= WHOLE * sleep.asleep_s)):
+            longer = (each for each in same if each.asleep_s * WHOLE > sleep.end - sleep.start)
+            if not any(longer):  # a scrap of a night must not push out the whole of it
+                kept = [*(each for each in kept if each not in same), sleep]
+    return sorted(kept, key=lambda each: each.start)
+
+
+def _common_s(one: Sleep | ReportedSleep, other: Sleep | ReportedSleep) -> float:
+    return max(0.0, min(one.end, other.end) - max(one.start, other.start))
+
+
+def _current(reports: Reports) -> list[ReportedSleep]:
+    """Apply each source's revisions, and join the parts of a sleep that came separately."""
+    found: list[ReportedSleep] = []
+    for each in sorted(reports.sleeps, key=lambda sleep: (-sleep.as_of, sleep.start - sleep.end)):
+        own = [other for other in found if other.source == each.source]
+        if any(_common_s(each, other) and (each.figures or other.figures) for other in own):
+            continue
+        for other in own:
+            near = max(each.start, other.start) - min(each.end, other.end) <= SAME_NIGHT_S
+            if near and not (each.figures or other.figures):
+                found.remove(other)
+                each = replace(
+                    other,
+                    start=min(each.start, other.start),
+                    end=max(each.end, other.end),
+                    stages=[*other.stages, *without(each.stages, other.stages)],
+                )
+        found.append(each)
+    return [s for s in found if s.stages or s.figures or s.end - s.start >= MIN_ASLEEP_S]
+
+
+def _corrected(sleep: ReportedSleep, corrections: Sequence[Span]) -> ReportedSleep | None:
+    start, end, awake = sleep.start, sleep.end, []
+    for span in corrections:
+        if span.start >= max(end, sleep.end) or span.end <= min(start, sleep.start):
+            continue
+        if span.label == "asleep":
+            start, end, awake = span.start, span.end, []
+        elif span.label == "awake" and span.start <= start:
+            start = max(start, span.end)
+        elif span.label == "awake" and span.end >= end:
+            end = min(end, span.start)
+        elif span.label == "awake":
+            awake.append(Span(span.start, span.end, "wake"))
+    if end - start < 1:
+        return None
+    if (start, end, awake) == (sleep.start, sleep.end, []):
+        return sleep
+    if sleep.stages:  # its totals follow from them
+        stages = cut([*without(sleep.stages, awake), *awake], start, end)
+        return replace(sleep, start=start, end=end, stages=stages, figures={})
+    kept = without(cut([Span(sleep.start, sleep.end, "")], start, end), awake)
+    share = sum(span.end - span.start for span in kept) / (sleep.end - sleep.start)
+    figures = {name: value * share for name, value in sleep.figures.items()}
+    return replace(sleep, start=start, end=end, figures=figures)
+
+
+def _in_turn(stages: Sequence[Span]) -> list[Span]:
+    """Where stages overlap, the shorter says more, as a brief waking within light sleep does."""
+    ordered = sorted(stages, key=lambda span: span.start)
+    if any(b.start < a.end for a, b in pairwise(ordered)):
+        ordered = []
+        for span in sorted(stages, key=lambda s: (s.label == "asleep", s.end - s.start)):
+            ordered += without([span], cut(ordered, span.start, span.end))
+    rated = (replace(span, confidence=CONFIDENCE) for span in ordered)
+    return rejoined(sorted(rated, key=lambda span: span.start))
+
+
+def _described(sleep: ReportedSleep) -> Sleep:
+    stages, given, in_bed_s = _in_turn(sleep.stages), sleep.figures, sleep.end - sleep.start
+    asleep = joined([each for each in stages if each.label != "wake"], 0.0)
+    counted = {
+        stage: sum((each.end - each.start for each in stages if each.label == stage), 0.0)
+        for stage in (*STAGES, "asleep")
+    }
+    is_staged = any(counted[stage] for stage in STAGES if stage != "wake")
+    stage_s = {stage: counted[stage] for stage in STAGES if is_staged or counted[stage]}
+    stage_s |= {stage: given[f"{stage}_s"] for stage in STAGES if f"{stage}_s" in given}
+    staged_s = counted["asleep"] + sum(s for stage, s in stage_s.items() if stage != "wake")
+    is_known = "asleep_s" in given or bool(stages or staged_s)
+    asleep_s = min(given.get("asleep_s", staged_s) if is_known else in_bed_s, in_bed_s)
+    awakenings = sum(b.start - a.end >= MIN_AWAKENING_S for a, b in pairwise(asleep))
+    confidence = CONFIDENCE if is_known else STATED_UNSEEN  # a phone knows only the time in bed
+    return Sleep(
+        start=sleep.start,
+        end=sleep.end,
+        onset=asleep[0].start if asleep else None,
+        wake_up=asleep[-1].end if asleep else None,
+        is_nap=in_bed_s < NIGHT * EPOCH_S,
+        stages=stages,
+        latency_s=given.get("latency_s", asleep[0].start - sleep.start if asleep else None),
+        awakenings=round(given["awakenings"])
+        if "awakenings" in given
+        else awakenings
+        if asleep
+        else None,
+        efficiency=asleep_s / in_bed_s,
+        asleep_s=asleep_s,
+        stage_s=stage_s,
+        confidence=confidence,
+        stage_confidence=confidence if is_known else 0.0,
+        source=sleep.source,
+    )

@@ -1,0 +1,284 @@
+"""Figures that another device computed, merged with our own and with each other's."""
+
+from datetime import date, timedelta
+from itertools import permutations
+
+import pytest
+
+from accounts.friends import friendships
+from companion.simulator import MOTION_ONLY, Bout
+from tests.service.harness import DATE, NOON, Account, iso, pulse_only, simulated, unix
+from tests.service.reports import night, report, workout
+from tests.service.test_transfers import export, upload
+from trackers.devices.models import DAY_S, Epoch
+
+WALK = simulated(Bout("walk", 660, cadence=100), tracker=MOTION_ONLY)
+MIDNIGHT, BEDTIME = NOON - 43200, unix("2026-03-09T23:00")
+STAGES = (("wake", 10), ("light", 100), ("deep", 60), ("wake", 5), ("rem", 35))
+
+
+def only(account, route):
+    (found,) = account.get(route)["results"]
+    return found
+
+
+def assessment(account, kind, day=DATE):
+    return next(e for e in account.get(f"days/{day}/assessments")["results"] if e["kind"] == kind)
+
+
+def test_a_reported_figure_names_its_source_and_claims_no_tolerance(alice):
+    report(alice.watch, "<b>Band</b>", steps=[(0, 600, 900)], heart_rate=[(5, 5, 71), (65, 65, 73)])
+    day = alice.day()
+    source = {"confidence": 0.9, "tolerance": None, "source": "<b>Band</b>"}
+    assert (day["steps"], day["heart_rate"]) == ({"value": 900} | source, {"value": 72} | source)
+    assert day["floors"] == {"value": None, "confidence": 0, "tolerance": None}
+    pulse = alice.series("heart_rate")
+    assert (pulse["value"], pulse["tolerance"]) == ([71, 73], [None, None])
+    assert pulse["source"] == ["<b>Band</b>"] * 2
+    assert alice.series("steps", step=300)["value"] == [450, 450]
+    page = alice.browser.get(f"/day/{DATE}").text
+    assert "From &lt;b&gt;Band&lt;/b&gt;" in page
+    assert "% within" not in page
+
+
+def test_a_phone_and_a_watch_are_never_summed_but_each_fills_the_others_gaps(alice):
+    report(alice.pair("One"), "My iPhone", steps=[(0, 600, 1100), (900, 1200, 300)])
+    report(alice.pair("Two"), "My Watch", steps=[(0, 300, 500), (300, 600, 500), (900, 960, 0)])
+    assert alice.day()["steps"]["source"] == "My Watch and My iPhone"
+    assert alice.value("steps") == 1300
+
+
+def test_our_own_trusted_figures_come_first(alice):
+    alice.watch.sync(WALK)
+    own = alice.day()["steps"]
+    report(alice.pair("Other"), "Watch", steps=[(0, 660, 2000)])
+    assert alice.day()["steps"] == own
+    assert own["tolerance"]
+
+
+def test_a_long_total_adds_only_what_our_own_tracker_missed(alice):
+    alice.watch.sync(WALK)
+    report(alice.pair("Other"), "Phone", NOON - 3600, steps=[(0, 7200, 3000)])
+    assert (alice.value("steps"), alice.day()["steps"]["tolerance"]) == (3000, None)
+    assert sum(alice.series("steps", step=900)["value"]) == pytest.approx(3000, abs=0.1)
+
+
+def test_a_reported_pulse_fills_only_the_minutes_without_our_own(alice):
+    alice.watch.sync(pulse_only(120, bpm=60))
+    report(alice.pair("Other"), "Watch", heart_rate=[(30, 30, 99), (400, 400, 88)])
+    pulse = alice.series("heart_rate")
+    assert set(zip(pulse["value"], pulse["source"], pulse["tolerance"], strict=True)) == {
+        (60, None, 5),
+        (88, "Watch", None),
+    }
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_the_latest_revision_counts_in_any_order_of_arrival_even_if_it_reverts(alice, order):
+    for index in order:
+        report(
+            alice.watch,
+            "Watch",
+            as_of=NOON + 900 * (index + 1),
+            steps=[(0, 600, (500, 700, 500)[index])],
+        )
+    assert (alice.value("steps"), Epoch.objects.count()) == (500, 2)
+
+
+def test_an_undated_revision_goes_by_arrival_and_a_repeat_changes_nothing(alice, clock):
+    for minute, steps in enumerate((700, 500, 700)):
+        clock.set(NOON + 3600 + 60 * minute)
+        answer = report(alice.watch, "Watch", steps=[(0, 600, steps)])
+    assert (alice.value("steps"), len(answer["duplicates"])) == (500, 1)
+
+
+def test_a_span_that_is_sent_again_cut_differently_counts_once(alice):
+    report(alice.watch, "Watch", steps=[(t, t + 60, 100) for t in range(0, 600, 60)])
+    report(alice.watch, "Watch", NOON + 300, steps=[(0, 600, 1000)])
+    assert alice.value("steps") == 1500
+
+
+def test_a_total_across_midnight_is_shared_between_the_days(alice):
+    report(alice.watch, "Watch", MIDNIGHT - 600, steps=[(0, 1800, 900)])
+    assert (alice.value("steps", "2026-03-09"), alice.value("steps")) == (300, 600)
+
+
+def test_energy_adds_its_parts_and_a_ride_adds_to_the_distance_on_foot(alice):
+    ride = workout("cycle", 600, 900, distance_m=4000, calories=90)
+    totals = {"active_calories": [(0, 1800, 150)], "resting_calories": [(0, 1800, 35)]}
+    report(alice.watch, "Watch", workouts=[ride], distance_m=[(0, 1800, 700)], **totals)
+    assert [alice.value(name) for name in ("calories", "distance_m", "active_minutes")] == [
+        185,
+        4700,
+        10,
+    ]
+
+
+def test_a_reported_night_has_its_stages_and_can_be_corrected(alice):
+    report(alice.watch, "Watch", BEDTIME, sleeps=[night(*STAGES)])
+    sleep = only(alice, "sleep")
+    assert (sleep["source"], sleep["date"], len(sleep["stages"])) == ("Watch", DATE, 5)
+    assert [sleep[name]["value"] for name in ("asleep_s", "deep_s", "awakenings")] == [
+        11700,
+        3600,
+        1,
+    ]
+    assert (alice.value("sleep_minutes"), sleep["asleep_s"]["tolerance"]) == (195, None)
+    assert "From Watch" in alice.browser.get(f"/sleep/{sleep['id']}").text
+
+    alice.call("patch", f"sleep/{sleep['id']}", {"start": iso(BEDTIME + 1800)})
+    assert alice.value("sleep_minutes") == 175
+    alice.call("delete", f"sleep/{BEDTIME + 1800:.0f}")
+    assert alice.get("sleep")["results"] == []
+
+
+def test_a_night_in_two_parts_is_one_and_a_phones_time_in_bed_yields_to_it(alice):
+    report(alice.watch, "iPhone", BEDTIME - 600, sleeps=[{"start": 0, "end": 4 * 3600}])
+    assert alice.day()["sleep_minutes"]["confidence"] < 0.8
+    report(alice.watch, "Watch", BEDTIME + 110 * 60, sleeps=[night(*STAGES[2:])])
+    report(alice.watch, "Watch", BEDTIME, sleeps=[night(*STAGES[:3])])
+    assert (only(alice, "sleep")["source"], alice.value("sleep_minutes")) == ("Watch", 195)
+
+
+def test_a_revised_whole_night_replaces_the_earlier_one(alice):
+    shorter = night(("asleep", 60), asleep_s=3400)
+    report(alice.watch, "Band", MIDNIGHT + 600, as_of=NOON, sleeps=[shorter])
+    report(
+        alice.watch,
+        "Band",
+        MIDNIGHT,
+        as_of=NOON - 60,
+        sleeps=[night(("asleep", 120), asleep_s=7000)],
+    )
+    sleep = only(alice, "sleep")
+    assert (sleep["asleep_s"]["value"], sleep["deep_s"]["value"]) == (3400, None)
+
+
+def test_a_workout_that_both_saw_is_one_and_each_gives_what_the_other_lacks(alice):
+    alice.watch.sync(WALK)
+    own = only(alice, "workouts")
+    report(alice.pair("Other"), "Watch", workouts=[workout("walk", 650, steps=5, heart_rate=101)])
+    both = only(alice, "workouts")
+    assert (both["id"], both["source"], both["steps"]) == (own["id"], None, own["steps"])
+    assert (both["heart_rate"]["value"], both["heart_rate"]["source"]) == (101, "Watch")
+
+
+def test_a_reported_workout_can_be_relabelled_trimmed_measured_and_removed(alice):
+    report(alice.watch, "Watch", workouts=[workout("run", 1200, distance_m=4000, calories=300)])
+    alice.call("patch", f"workouts/{NOON:.0f}", {"label": "walk", "end": iso(NOON + 600)})
+    found = only(alice, "workouts")
+    assert (found["label"], found["distance_m"]["value"], found["moving_s"]["value"]) == (
+        "walk",
+        2000,
+        600,
+    )
+    alice.call("patch", f"workouts/{NOON:.0f}", {"distance_m": 900})
+    assert (only(alice, "workouts")["distance_m"]["value"], alice.value("distance_m")) == (900, 900)
+    alice.call("delete", f"workouts/{NOON:.0f}")
+    assert alice.get("workouts")["results"] == []
+
+
+def test_sdnn_and_rmssd_never_share_a_baseline(alice):
+    first = date(2026, 3, 1)
+    for day in range(6):
+        noon = unix(f"{first + timedelta(day)}T12:00")
+        report(
+            alice.watch, "Watch", noon, sdnn=[(0, 60, 40 + day)], resting_heart_rate=[(0, 0, 55)]
+        )
+    report(alice.watch, "Band", unix("2026-03-07T12:00"), night_hrv=[(0, 0, 90)])
+    sdnn, rmssd = (assessment(alice, "night_hrv", f"2026-03-0{day}") for day in (6, 7))
+    assert (sdnn["value"], sdnn["baseline"], sdnn["details"]["basis"]) == (45, 42, "sdnn")
+    assert (rmssd["value"], rmssd["baseline"], rmssd["tolerance"]) == (90, None, None)
+    assert [alice.value(name, "2026-03-06") for name in ("sdnn", "hrv")] == [45, None]
+    assert assessment(alice, "resting_heart_rate", "2026-03-06")["baseline"] == 55
+    assert assessment(alice, "readiness", "2026-03-06")["value"] is not None
+    trend = alice.browser.get("/trends?figure=night_hrv&end=2026-03-07").context
+    assert (trend["average"].text, trend["chart"]["baseline"][-1]) == ("90", None)
+
+
+def test_history_raises_no_alert_but_todays_goal_does(alice, clock):
+    clock.set(NOON + 1200)
+    for day in range(8, 1, -1):
+        resting = [(4 * 3600, 4 * 3600, 90 if day == 2 else 55)]
+        start, sleeps = MIDNIGHT - day * DAY_S, [night(("light", 190))]
+        report(
+            alice.watch,
+            "Watch",
+            start,
+            sleeps=sleeps,
+            steps=[(0, 900, 12_000)],
+            resting_heart_rate=resting,
+        )
+    assert assessment(alice, "resting_heart_rate", "2026-03-08")["deviation"] > 10
+    assert alice.get("alerts")["results"] == []
+    report(alice.watch, "Watch", steps=[(0, 900, 12_000)])
+    assert [each["kind"] for each in alice.get("alerts")["results"]] == ["goal_reached"]
+
+
+def test_friends_see_reported_steps_but_no_devices_name_and_nothing_typed(alice, bob, clock):
+    clock.set(NOON + 7200)
+    friendships.befriend(user=alice.user, other=bob.user)
+    report(alice.watch, "Hush-hush", steps=[(0, 600, 900)], active_minutes=[(0, 600, 10)])
+    alice.call(
+        "post", "workouts", {"label": "run", "start": iso(NOON + 900), "end": iso(NOON + 2700)}
+    )
+    steps = bob.get(f"friends/{alice.user.pk}/days/{DATE}")["steps"]
+    assert (steps["value"], steps["tolerance"], steps["source"]) == (900, None, "another device")
+    assert "Hush" not in bob.browser.get(f"/friends/{alice.user.pk}/day/{DATE}").text
+    day = alice.user.day_set.get(date=DATE)
+    assert (day.trusted_steps, day.trusted_active_minutes, alice.value("active_minutes")) == (
+        900,
+        10,
+        40,
+    )
+    assert "900" in bob.browser.get("/friends").text
+
+
+def test_a_days_last_weight_goes_to_the_log_unless_one_was_typed(alice):
+    alice.call("post", "weights", {"date": "2026-03-09", "kg": 70})
+    for start, kg in ((NOON + 60, 72.5), (NOON, 73), (NOON - DAY_S, 71)):
+        report(alice.watch, "Scale", start, weight_kg=[(0, 0, kg)])
+    logged = [(each["date"], each["kg"]) for each in alice.get("weights")["results"]]
+    assert logged == [(DATE, 72.5), ("2026-03-09", 70)]
+
+
+def test_reports_and_their_order_survive_an_archive(alice, workers, clock):
+    clock.set(NOON + 3600)
+    report(alice.watch, "Watch", BEDTIME, sleeps=[night(*STAGES)], steps=[(0, 7200, 900)])
+    clock.advance(minutes=1)
+    report(alice.watch, "Watch", BEDTIME, steps=[(0, 7200, 400)])
+    other = Account("other", workers)
+    assert upload(other, export(alice), "archive.zip")["state"] == "done"
+    assert (other.day(), other.get("sleep")) == (alice.day(), alice.get("sleep"))
+    assert other.value("steps") == 200
+
+
+def test_reports_outlive_cold_storage_and_their_figures_outlive_retention(alice, later, settings):
+    report(alice.watch, "Watch", MIDNIGHT, as_of=NOON, steps=[(0, 7200, 900)])
+    later(9)
+    assert not Epoch.objects.exists()
+    report(alice.watch, "Watch", MIDNIGHT, as_of=NOON - 60, steps=[(0, 7200, 400)])
+    assert alice.value("steps") == 900
+    settings.RETENTION_DAYS = 10
+    later(3)
+    alice.call("patch", "profile", {"timezone": "Europe/London"})
+    assert (alice.user.devices.get().stored_bytes, alice.value("steps")) == (0, 900)
+
+
+@pytest.mark.parametrize(
+    ("reported", "cause"),
+    [
+        ({"figures": {"steps": {"start": [0], "end": [60], "value": [5]}}}, "source is missing"),
+        ({"source": "W"}, "holds 0 values"),
+        ({"source": "W", "figures": {"mood": {}}}, "has 'mood'; use any of steps"),
+        ({"source": "W", "figures": {"steps": {"start": [0], "value": [5]}}}, "end is missing"),
+        ({"source": "W", "figures": {"spo2": {"start": [0], "value": [0.97]}}}, "from 35 to 100"),
+        ({"source": "W", "figures": {"spo2": {"start": [NOON], "value": [97]}}}, "start[0] is"),
+        ({"source": "W", "figures": {"spo2": {"start": [0, 1], "value": [97]}}}, "as many starts"),
+        ({"source": "W", "sleeps": [night(("dozing", 5))]}, "one of wake, light"),
+        ({"source": "W", "workouts": [workout("run", 0)]}, "must end after it starts"),
+    ],
+)
+def test_a_malformed_report_is_rejected_with_its_cause(alice, reported, cause):
+    answer = alice.watch.post({"epochs": [{"id": 1, "start": NOON, "reported": reported}]}).json()
+    assert cause in answer["rejected"][0]["reason"]
