@@ -198,6 +198,12 @@ def test_a_revised_record_replaces_the_earlier_and_the_export_dates_both(read):
     assert found.epochs[0].reported.as_of == NINE + 3 * 3600
 
 
+def test_a_date_of_writing_that_cannot_be_right_dates_nothing(read):
+    more = 'creationDate="2924-03-08 09:00:00 +0100"'
+    found = read(record(more=more), workout("Yoga", more=more.replace("2924", "2224")))
+    assert [each.reported.as_of for each in found.epochs] == [None, None]
+
+
 def test_a_resting_pulse_goes_to_noon_of_its_middle_and_a_weight_keeps_its_time(read):
     when = "2024-01-09 23:58:00 -0400", "2024-01-10 22:00:00 -0400"
     weight = record("BodyMass", 70, "kg", ("09:00", "09:00"))

@@ -159,6 +159,12 @@ def test_each_data_source_is_kept_apart_and_the_phone_comes_last(read):
     assert found.totals("steps") == [("Versa 4", 40), ("MobileTrack (phone)", 38)]
 
 
+def test_a_phones_rows_do_not_overlap(read):
+    rows = "".join(f"2024-03-08T09:00:{second}Z,9,Phone\n" for second in ("18.5", "40"))
+    found = read({"steps_2024-03-01.csv": f"timestamp,steps,data source\n{rows}"})
+    assert found.rows("steps") == [(NINE + 18.5, NINE + 40, 9), (NINE + 40, NINE + 100, 9)]
+
+
 def test_no_minute_comes_from_two_files_and_none_is_lost(read):
     def minutes(*values):
         return series(*zip(("03/08/19 09:00:00", "03/08/24 09:00:00"), values, strict=False))

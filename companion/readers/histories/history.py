@@ -143,7 +143,7 @@ class History:
         if self._parts > MOST_PARTS:
             raise ReadError(
                 "There are more sleep stages and workouts than one import can hold. "
-                "Give a few years at a time."
+                "Give fewer files at a time."
             )
 
     def rename_sources(self, names: Mapping[str, str]) -> None:
@@ -187,7 +187,8 @@ class History:
         yield from self._episodes.get(day, ())
 
     def _add_episode(self, kind: str, given: Report) -> None:
-        dated = replace(given, as_of=self.exported_at or given.as_of)
+        as_of = self.exported_at or given.as_of or 0
+        dated = replace(given, as_of=as_of if self.is_possible(as_of, as_of) else None)
         report, impossible = report_epochs.possible_part(dated, self._now)
         self.impossible += impossible
         for episode in (*report.sleeps, *report.workouts):
@@ -215,6 +216,7 @@ class History:
                 possible &= (np.abs(given[:, 1:3]) <= (90, 180)).all(axis=1)
             else:
                 possible = report_epochs.are_possible(key[0], given, self._now)
+                given[~report_epochs.in_time(given[:, 3], given[:, 3], self._now), 3] = 0
                 key = key[0], report_epochs.source_name(key[1])
             self.impossible += Counter({key[0]: int((~possible).sum())})
             if len(rows := given[possible]):

@@ -33,7 +33,7 @@ class Sources:
 
     def names(self) -> dict[str, str]:
         """Return the name for each key. A watch and a phone that share a name are kept apart."""
-        models = defaultdict(set)
+        models = defaultdict[str, set[str]](set)
         for given, model in self._keys:
             models[_plain(given)] |= {model} - {""}
         names = {}

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analytics import reports
+from analytics.arrays import FloatArray
 from companion.errors import ReadError
 from companion.readers.archives import Member
 from companion.readers.histories.fitbit.contents import AS_EXPORTED, Table
@@ -37,10 +38,17 @@ def read(history: History, kind: Kind, member: Member) -> list[Rows]:
         if is_daily:
             rows = daily_rows(history, t[own], value[own])
         else:
-            rows = Rows(t[own], t[own] + (60 if kind.measure in reports.TOTALS else 0), value[own])
+            end = _ends(t[own]) if kind.measure in reports.TOTALS else t[own]
+            rows = Rows(t[own], end, value[own])
             history.leave(NO_VALUE, int(np.isnan(rows.value).sum()))
         found.append(replace(rows, source=_telling(name)))
     return found
+
+
+def _ends(start: FloatArray) -> FloatArray:
+    """A total is for a minute, or until the next, since a phone's rows come at any second."""
+    ordered = np.append(np.sort(start), np.inf)
+    return np.asarray(np.minimum(start + 60, ordered[np.searchsorted(ordered, start, "right")]))
 
 
 def _telling(source: str) -> str:
