@@ -29,7 +29,9 @@ def read_upload(upload: Import, path: Path) -> importing.Outcome:
                 report.append(f"Ignored: {', '.join(source.ignored)}")
             if source.start is None:
                 report.append("It has no dates, so it was put as late as it fits.")
-            start = importing.place(upload, source.fingerprint, source.start, source.duration_s)
+            start = importing.place(
+                upload, source.fingerprint, source.start, source.duration_s, source.shown_s
+            )
             return importing.store(
                 upload, source.device_name, readers.epochs(source, start, sending), report
             )

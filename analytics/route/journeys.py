@@ -19,7 +19,9 @@ LONGEST_STOP_S = 120.0  # at a light
 SHORTEST_S = 60.0
 TOP_PERCENTILE = 90
 BEYOND_PEDALS_M_S = (12.5, 20.0)  # the median and the top speed: 45 and 72 km/h
-BELOW_TRAFFIC_M_S, BELOW_TRAFFIC_S = 10.0, 240.0  # a motor seldom stays under 36 km/h for so long
+# With no other evidence, a ride mostly stays under 38 km/h for minutes, and legs seldom put more
+# than a few watts a kilogram into gaining speed. A bus that pulls away takes twice as many.
+RIDING_M_S, RIDING_S, LEGS_W_KG, SURGE_PERCENTILE, SURGE_S = 10.5, 240.0, 4.0, 95, 3.0
 PEDALLED_SHARE = 0.25  # the rest may be coasting
 PASSENGER_BPM, RIDER_BPM = 90.0, 100.0
 SURE, LIKELY, GUESSED = 0.95, 0.85, 0.6
@@ -41,7 +43,7 @@ def journeys(speed: Series, activities: Sequence[Span], pulse: Series) -> list[S
         part = slice(*np.searchsorted(t, (trip.start, trip.end)))
         # A runner may sprint, or race downhill, for a small part of the way.
         if TICK_S * fast[part].sum() >= max(SHORTEST_S, 0.15 * TICK_S * moving[part].sum()):
-            label, confidence = _on_wheels(trip, m_s[part][moving[part]], activities, pulse)
+            label, confidence = _on_wheels(trip, m_s[part], activities, pulse)
             found += spans_of(t[part], free[part], label, confidence)
     afoot = moving & ~sensed & ~during(t, found)
     for label, mask in (("walk", held <= RUNNING_M_S), ("run", held > RUNNING_M_S)):
@@ -69,7 +71,7 @@ def _on_wheels(
         spans = cut((each for each in activities if each.label == label), trip.start, trip.end)
         return sum(each.end - each.start for each in spans) / (trip.end - trip.start)
 
-    usual, top = np.percentile(m_s, (50, TOP_PERCENTILE))
+    usual, top = np.percentile(m_s[m_s > MOVING_M_S], (50, TOP_PERCENTILE))
     if usual > BEYOND_PEDALS_M_S[0] or top > BEYOND_PEDALS_M_S[1]:
         return "vehicle", SURE
     if share("cycle") >= PEDALLED_SHARE:
@@ -77,5 +79,7 @@ def _on_wheels(
     bpm = pulse.value[pulse.trusted & during(pulse.t, [trip])]
     if len(bpm) >= 3 and not PASSENGER_BPM < np.median(bpm) < RIDER_BPM:
         return "cycle" if np.median(bpm) >= RIDER_BPM else "vehicle", LIKELY
-    slow = top <= BELOW_TRAFFIC_M_S and trip.end - trip.start >= BELOW_TRAFFIC_S
-    return "cycle" if slow and share("still") < 0.5 else "vehicle", GUESSED
+    even = smoothed(m_s, SURGE_S / TICK_S)
+    surge = np.percentile((even * np.gradient(even, TICK_S))[m_s > MOVING_M_S], SURGE_PERCENTILE)
+    by_legs = usual <= RIDING_M_S and surge <= LEGS_W_KG and trip.end - trip.start >= RIDING_S
+    return "cycle" if by_legs and share("still") < 0.5 else "vehicle", GUESSED

@@ -70,12 +70,15 @@ def _names(timeline: Timeline, name: str) -> list[str]:
     return [*sources_of(timeline, name), *[OWN] * bool(_slots(timeline, name)[0])]
 
 
-def mean_of(timeline: Timeline, name: str, every_s: float = SLOT_S) -> Figure:
-    """Weigh time evenly, since a watch reads far more often in a workout than at rest."""
+def mean_of(timeline: Timeline, name: str, longest_s: float = SLOT_S) -> Figure:
+    """Weigh each value by the time around it: a watch reads more often in exercise."""
     if not _slots(timeline, name)[1]:
         return UNKNOWN
-    even = bucketed(name, timeline[name].where(timeline[name].trusted), every_s)
-    return reported(float(even.value.mean()), _names(timeline, name), CONFIDENCE)
+    series = timeline[name].where(timeline[name].trusted)
+    gaps_s = np.minimum(np.diff(series.t), longest_s)
+    around_s = np.pad(gaps_s, 1, mode="edge") if len(gaps_s) else np.ones(2)
+    mean = np.average(series.value, weights=around_s[1:] + around_s[:-1])
+    return reported(float(mean), _names(timeline, name), CONFIDENCE)
 
 
 def _within(timeline: Timeline, spans: Sequence[Span]) -> Timeline:

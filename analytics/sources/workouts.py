@@ -19,6 +19,7 @@ from analytics.workouts.lengths import Length
 
 SAME = 0.5  # of the shorter of two: with this much in common, they are one workout
 ALIKE = 0.8  # of the longer: the figures of one then hold for the other
+PAUSE_S = 15.0  # between readings of the pulse; any longer, and the watch was stopped
 SUMS = ("moving_s", "distance_m", "climb_m", "calories", "steps", "strokes", "laps")
 FIGURES = (*SUMS[1:], "heart_rate", "max_heart_rate", "cadence")
 NO_WORKOUT = ("no_workout", "still", "lift", "vehicle")
@@ -151,7 +152,7 @@ def _from_report(group: Accounts, same: Sequence[Workout], timeline: Timeline) -
         moving_s=timed.figures.get("moving_s", first.end - first.start),
         timed_by=timed.source if timed.figures else "",
         lengths=[],
-        source=named(each.source for each in group),
+        source=named(each.source for each in group if each.figures or each is first),
         sport=next((each.sport for each in group if each.sport), ""),
     )
 
@@ -193,7 +194,7 @@ def _filled(workout: Workout, group: Accounts, timeline: Timeline) -> Workout:
     """Fill in what we do not know surely: from the reported totals, or else from the readings."""
     seen = timeline.between(workout.start, workout.end + 1e-3)
     theirs: dict[str, Figure] = {}
-    if (mean := mean_of(seen, "heart_rate", 10.0)).value:
+    if (mean := mean_of(seen, "heart_rate", PAUSE_S)).value:
         highest = float(seen["heart_rate"].value[seen["heart_rate"].trusted].max())
         theirs = {"heart_rate": mean, "max_heart_rate": replace(mean, value=highest)}
     typed = set()

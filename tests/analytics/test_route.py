@@ -127,6 +127,11 @@ def test_positions_alone_show_a_doubtful_workout(m_s, labels):
     assert [(each.label, each.confidence < 0.8) for each in workouts] == [(e, True) for e in labels]
 
 
+def test_a_bus_as_slow_as_a_bicycle_is_told_by_how_it_pulls_away():
+    m_s = np.interp(T % 75, (0, 9, 45, 53, 75), (0, 10, 10, 0, 0))
+    assert summarize(way(np.cumsum(m_s), noise_m=1)).workouts == []
+
+
 def test_a_long_gentle_hill_is_a_climb():
     t = np.arange(1800.0)
     noise = np.random.default_rng(0).normal(0, 1.5, len(t))

@@ -62,7 +62,9 @@ def _device(upload: Import, name: str) -> Device:
     return found or pairing.pair(user=upload.user, name=name)[0]
 
 
-def place(upload: Import, fingerprint: str, start: float | None, duration_s: float) -> float:
+def place(
+    upload: Import, fingerprint: str, start: float | None, duration_s: float, shown_s: float = 0.0
+) -> float:
     """Settle when a recording began. With no time of its own, it goes as late as there is room."""
     if start is None:
         earlier = Import.objects.owned_by(upload.user).filter(fingerprint=fingerprint).first()
@@ -72,7 +74,9 @@ def place(upload: Import, fingerprint: str, start: float | None, duration_s: flo
         start = (upload.created_at.timestamp() - duration_s) // 60 * 60
         while clash := _first_taken(device, start - 60, start + duration_s):
             start = (clash - duration_s - 60) // 60 * 60
-    Import.objects.filter(pk=upload.pk).update(fingerprint=fingerprint, start=moment(start))
+    Import.objects.filter(pk=upload.pk).update(
+        fingerprint=fingerprint, start=moment(start), shown_s=shown_s
+    )
     return start
 
 

@@ -1,5 +1,5 @@
 import uuid
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from django.conf import settings
@@ -53,12 +53,17 @@ class Import(Transfer):
     options = models.JSONField(default=dict)  # as the person typed them
     fingerprint = models.CharField(max_length=64, blank=True)  # of the samples
     start = models.DateTimeField(null=True, editable=False)
+    shown_s = models.FloatField(default=0, editable=False)  # from `start`, to the day worth seeing
     report = models.JSONField(default=list, editable=False)  # lines of text
 
     objects = OwnedQuerySet.as_manager()
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def shown_at(self) -> datetime | None:
+        return self.start and self.start + timedelta(seconds=self.shown_s)
 
 
 class Export(Transfer):

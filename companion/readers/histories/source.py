@@ -9,7 +9,6 @@ from datetime import UTC, datetime
 import numpy as np
 
 from analytics import Channel, Recording
-from analytics.arrays import FloatArray
 from analytics.recording import POSITION
 from analytics.reports import Reports
 from companion.errors import ReadError
@@ -18,10 +17,9 @@ from companion.readers.histories import registry
 from companion.readers.histories.history import DAY_S, History
 from companion.readers.source import OnProgress, Source
 from trackers import wire
-from trackers.wire.report_epochs import HOUR_S, report_epochs
+from trackers.wire.position_epochs import each_second, on_a_grid, position_epochs
+from trackers.wire.report_epochs import report_epochs
 
-STEPS = (1e-7, 1e-7, 0.01, 0.01)  # of each of `POSITION`: about a centimetre
-PAUSE_S = 300  # a longer one between fixes ends an epoch
 MOST_NAMED = 12
 WORDS = {
     "distance_m": "distance", "heart_rate": "pulse", "resting_heart_rate": "resting pulse",
@@ -49,6 +47,11 @@ class HistorySource(Source):
     def duration_s(self) -> float:
         return self.history.end - self.origin + 1
 
+    @property
+    def shown_s(self) -> float:
+        """Of years, the newest day comes first. A moment before the end is not yet the next day."""
+        return self.duration_s - 2 if self.duration_s > DAY_S else 0.0
+
     def offsets(self, seconds: float) -> list[float]:
         times = (self.history.positions(day)[:, 0] - self.origin for day in self.history.days())
         parts = {part for t in times for part in np.unique(np.rint(t) // seconds).tolist()}
@@ -57,9 +60,9 @@ class HistorySource(Source):
     def window(self, start_s: float, end_s: float) -> Recording:
         first, last = self.origin + start_s, self.origin + min(end_s, self.duration_s)
         days = range(int((first - 1) // DAY_S), int(last // DAY_S) + 1)
-        fixes = _each_second(np.concatenate([self.history.positions(day) for day in days]))
+        fixes = each_second(np.concatenate([self.history.positions(day) for day in days]))
         fixes = fixes[(fixes[:, 0] >= first) & (fixes[:, 0] < last)]
-        rows = _on_a_grid(fixes, first) if len(fixes) else {}
+        rows = on_a_grid(fixes, first) if len(fixes) else {}
         return Recording({name: Channel(row, 1) for name, row in rows.items()}, self.placement)
 
     def reports(self) -> Reports:
@@ -75,7 +78,7 @@ class HistorySource(Source):
             if on_progress:
                 on_progress(0.0)
         for done, day in enumerate(days, start=1):
-            positions = _position_epochs(_each_second(self.history.positions(day)))
+            positions = position_epochs(each_second(self.history.positions(day)))
             yield from self._placed([*self._reported(day, weights=False), *positions], shift)
             if on_progress:
                 on_progress(done / len(days))
@@ -92,32 +95,7 @@ class HistorySource(Source):
         for epoch in sorted(epochs, key=lambda each: -each.start):
             zone = self.history.zone_at(epoch.start + epoch.duration_s / 2)
             epoch = replace(epoch, start=epoch.start + shift, timezone=zone)
-            yield epoch if epoch.id and not shift else epoch.with_content_id()
-
-
-def _each_second(fixes: FloatArray) -> FloatArray:
-    """Put fixes in order, and keep the first of each whole second."""
-    seconds, firsts = np.unique(np.rint(fixes[:, 0]), return_index=True)
-    return np.column_stack([seconds, fixes[firsts, 1:]])
-
-
-def _on_a_grid(fixes: FloatArray, start: float) -> dict[str, FloatArray]:
-    """A fix is never interpolated."""
-    index = (fixes[:, 0] - start).astype(np.intp)
-    rows = np.full((len(POSITION), index[-1] + 1), np.nan)
-    rows[:, index] = np.where(np.abs(fixes[:, 1:]) < 1e6, fixes[:, 1:], np.nan).T
-    return {name: row for name, row in zip(POSITION, rows, strict=True) if np.isfinite(row).any()}
-
-
-def _position_epochs(fixes: FloatArray) -> Iterator[wire.Epoch]:
-    t, steps = fixes[:, 0], dict(zip(POSITION, STEPS, strict=True))
-    breaks = np.flatnonzero((np.diff(t) > PAUSE_S) | (np.diff(t // HOUR_S) > 0)) + 1
-    for part in np.split(fixes, breaks) if len(fixes) else ():
-        channels = {
-            name: wire.Samples(1.0, np.rint(row / steps[name]), steps[name])
-            for name, row in _on_a_grid(part, part[0, 0]).items()
-        }
-        yield wire.Epoch("", float(part[0, 0]), channels)
+            yield epoch.with_content_id() if shift else epoch
 
 
 def open_history(history: History, found: registry.Found, name: str) -> HistorySource:
