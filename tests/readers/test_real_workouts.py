@@ -85,6 +85,7 @@ def test_a_bands_steps_fill_its_local_day(exports):
     found = taken(exports / "fit/vivofit-monitoring.fit", since=1_419_660_000)  # 2014-12-27, -06:00
     start, end = found.rows["steps"].T[:2]
     assert (found.total("steps"), found.source.timezone) == (3142 + 31, "-06:00")
+    assert (found.total("active_calories"), found.total("resting_calories")) == (68 + 1, 2042)
     assert (start[0], end[-1], start[1:].tolist()) == (0, 86_400, end[:-1].tolist())
 
 

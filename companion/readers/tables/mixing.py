@@ -1,6 +1,6 @@
 """Refuse a table whose rows are from several people or sensors, which would be read as one."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 
@@ -29,14 +29,22 @@ ROUGHER = 5  # how much more the signal jumps between sources than within each
 
 
 def refuse_mixed_rows(
-    reading: Reading, member: Member, layout: Layout, columns: Sequence[Column | None]
+    reading: Reading,
+    member: Member,
+    layout: Layout,
+    columns: Sequence[Column | None],
+    positions: Container[int] = (),
 ) -> None:
     """Look at each unused column, unless the user has set it aside with --map."""
     mapped = {names.normalise(key) for key in reading.options.columns}
     signals = [group[0] for group in names.groups(columns)]
     bare = any(column and "bare" in column.tags for column in columns)
     for index, label in enumerate(layout.labels):
-        if columns[index] or {names.normalise(label), str(index + 1)} & mapped:
+        if (
+            columns[index]
+            or index in positions
+            or {names.normalise(label), str(index + 1)} & mapped
+        ):
             continue
         kinds = sorted(set(layout.cells(index)) - {label})
         if _names_a_person(label, kinds, len(layout.sample)):

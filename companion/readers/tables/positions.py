@@ -59,7 +59,7 @@ class Positions:
         return ", ".join(column.label for column in self.columns.values())
 
     def values(self, frame: "pd.DataFrame") -> FloatArray:
-        columns = []
+        columns: list[FloatArray] = []
         for index, column in self.columns.items():
             cells = frame[index]
             if cells.dtype.kind not in "iuf":  # no position is large enough to group its digits

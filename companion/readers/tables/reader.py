@@ -61,7 +61,9 @@ def _read_signals(
 ) -> set[int]:
     """Return the indexes of the columns that were used."""
     file = member.name
-    mixing.refuse_mixed_rows(reading, member, layout, columns)
+    mixing.refuse_mixed_rows(
+        reading, member, layout, columns, positions.indexes if positions else ()
+    )
     parsers = number_parsers(reading, file, layout, columns)
     for index, column in enumerate(columns):
         if column and not column.unit:

@@ -65,7 +65,7 @@ class Messages:
     def text(self, name: str) -> str:
         """Return a string of the first message that has it."""
         for _, cells, _, _ in self._cells(name, 255, first_only=True):
-            return cells[0].tobytes().split(b"\0")[0].decode(errors="ignore")
+            return bytes(cells[0]).split(b"\0")[0].decode(errors="ignore")
         return ""
 
     def raw(self, name: str, width: int = 1) -> FloatArray:

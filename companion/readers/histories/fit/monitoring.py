@@ -52,6 +52,9 @@ def add_monitoring(history: History, file: FitFile, source: str) -> None:
         rows = np.column_stack([t, midnight, kind, np.where(given, values, np.nan)])[given | marks]
         if spans := _spans(rows[np.argsort(rows[:, 0], kind="stable")], began):
             history.add_rows(source, measure, *np.array(spans).T)
+    for per_day in file["monitoring_info"]["resting_metabolic_rate"][:1].tolist():
+        if per_day > 0 and (last := float(np.nanmax(t))) > began:
+            history.add(source, "resting_calories", began, last, per_day * (last - began) / DAY_S)
     add_readings(history, source, "heart_rate", t, messages["heart_rate"])
     ascent_m = messages["ascent"]
     if (climbed := (ascent_m > 0) & np.isfinite(t)).any():
