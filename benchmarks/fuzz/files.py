@@ -15,7 +15,7 @@ import edfio
 import numpy as np
 
 from analytics import Channel, Recording
-from benchmarks.fuzz import research_files, workout_files
+from benchmarks.fuzz import history_files, research_files, workout_files
 from benchmarks.fuzz.guard import Trial
 from benchmarks.fuzz.mutate import spoil_bytes
 from companion import readers
@@ -56,6 +56,7 @@ def good(scratch: Path, exports: Path | None) -> list[Files]:
         {"BVP.csv": _lines(f"{START}\n64", "{v}"), "ACC.csv": _lines(f"{START}\n32", "1,2,64")},
         *research_files.good(),
         *workout_files.good(),
+        *history_files.good(),
     ]
     for files in kinds:
         read(scratch, files)  # or to spoil it would show nothing
@@ -136,5 +137,6 @@ def bomb_trials(scratch: Path) -> Iterator[Trial]:
         "the year 9999": {"a.csv": _lines("time,ppg", "9999-12-31T23:59:0{t:.2f}Z,{v}")},
         **research_files.bombs(),
         **workout_files.bombs(),
+        **history_files.bombs(),
     }
     return ((name, partial(read, scratch, files)) for name, files in bombs.items())

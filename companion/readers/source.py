@@ -113,6 +113,11 @@ class Source:
         ends = [signal.length(self.origin) / signal.hz for signal in self.signals]
         return max(ends + [float(track.spans[-1, 1]) - self.origin + 0.001 for track in self.beats])
 
+    @property
+    def shown_s(self) -> float:
+        """The time, from the start, whose day is worth looking at first."""
+        return 0.0
+
     def window(self, start_s: float, end_s: float) -> Recording:
         """Return the samples timed within these seconds from the start."""
         channels = {}
