@@ -209,7 +209,7 @@ def latest_rows(rows: FloatArray) -> FloatArray:
     rows = rows[np.lexsort((rows[:, 2], rows[:, 1], -rows[:, 3], rows[:, 0]))]
     first = np.searchsorted(rows[:, 0], rows[:, 0])  # the latest of those with the same start
     repeated = np.append(False, (rows[1:] == rows[:-1]).all(axis=1))
-    return rows[(rows[:, 3] == rows[first, 3]) & ~repeated]
+    return np.asarray(rows[(rows[:, 3] == rows[first, 3]) & ~repeated])
 
 
 def _once(episodes: Iterable[_Episode]) -> list[_Episode]:

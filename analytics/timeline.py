@@ -82,7 +82,7 @@ def _fixes(recording: Recording, origin: float) -> FloatArray:
         if channel := recording.channels.get(name):
             index = np.minimum(t * channel.hz + 1e-6, len(channel.samples)).astype(np.intp)
             fixes[:, column] = np.append(channel.samples, np.nan)[index]
-    return fixes[(np.abs(fixes[:, 1:3]) <= (90, 180)).all(axis=1)]
+    return np.asarray(fixes[(np.abs(fixes[:, 1:3]) <= (90, 180)).all(axis=1)])
 
 
 def _sampled(recording: Recording, fixes_t: FloatArray, placement: str) -> list[Span]:

@@ -7,6 +7,7 @@ takes about half an hour.
 import argparse
 import time
 from contextlib import suppress
+from datetime import date, timedelta
 
 import psutil
 
@@ -29,7 +30,11 @@ def largest_process_mb(deployment: Deployment) -> float:
     return max(sizes) / 1e6
 
 
-def watch(deployment: Deployment, person: Person, day_count: int) -> None:
+def _has_steps(person: Person, day: int) -> bool:
+    return person.get(f"days/{date(1970, 1, 1) + timedelta(day)}")["steps"]["value"] is not None
+
+
+def watch(deployment: Deployment, person: Person, days_sent: range) -> None:
     began, peak_mb, slowest_s, shares = time.monotonic(), 0.0, 0.0, set()
     waiting = {"stored": True, "the newest week": True, "the newest year": True}
     while time.monotonic() - began < PATIENCE_S:
@@ -38,10 +43,11 @@ def watch(deployment: Deployment, person: Person, day_count: int) -> None:
             time.sleep(LOOK_EVERY_S / 10)
         asked = time.monotonic()
         days = person.get("days", page_size=1)["count"]
+        week, year = (_has_steps(person, day) for day in (days_sent[-7], days_sent[-365:][0]))
         slowest_s = max(slowest_s, time.monotonic() - asked)
         (upload,) = person.get("imports")["results"]
         shares.add(upload["progress"])
-        reached = (upload["state"] != "working", days >= 7, days >= min(365, day_count))
+        reached = (upload["state"] != "working", week, year)
         for name in [name for name, is_so in zip(waiting, reached, strict=True) if is_so]:
             if waiting[name]:
                 waiting[name] = False
@@ -49,7 +55,7 @@ def watch(deployment: Deployment, person: Person, day_count: int) -> None:
         if not person.get("status")["pending"]:
             break
     print(f"all {days:,} days: after {time.monotonic() - began:.0f} s", upload["failure"])
-    print(f"Progress took {len(shares)} values. The slowest list of days took {slowest_s:.1f} s.")
+    print(f"Progress took {len(shares)} values. Three reads took at most {slowest_s:.1f} s.")
     alerts = person.get("alerts")["results"]
     print(f"Alerts, by date: {[each['date'] for each in alerts]}")
     print(f"CPU: {sum(deployment.cpu_seconds().values()):.0f} s")
@@ -68,7 +74,7 @@ def main() -> None:
         (person,) = deployment.add_people("importer")
         with path.open("rb") as file:
             person.http.post("imports", files={"files": file}).raise_for_status()
-        watch(deployment, person, len(days))
+        watch(deployment, person, days)
         if errors := [line for line in deployment.log.splitlines() if " ERROR " in line]:
             print(f"{len(errors)} errors were logged. The first: {errors[0]}")
 

@@ -47,7 +47,7 @@ class Route:
         return np.interp(t, self.t, np.nancumsum(self.metres))
 
     def knows(self, t: FloatArray) -> BoolArray:
-        return np.isfinite(np.append(self.metres, np.nan)[np.searchsorted(self.t, t)])
+        return np.asarray(np.isfinite(np.append(self.metres, np.nan)[np.searchsorted(self.t, t)]))
 
 
 def good(fixes: FloatArray) -> FloatArray:

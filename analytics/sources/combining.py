@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from analytics.route.following import follow_route
 from analytics.series import Span
 from analytics.sources.readings import with_readings
-from analytics.sources.workouts import Accounts, named_activities, reported_workouts
+from analytics.sources.reported_workouts import Accounts, named_activities, reported_workouts
 from analytics.timeline import Timeline, join
 
 

@@ -30,7 +30,7 @@ class Shares:
 
     def until(self, t: FloatArray, counted: BoolArray | bool = True) -> FloatArray:
         """Return the amount so far at each time."""
-        return np.interp(t, self.edges, np.append(0, np.cumsum(self.amount * counted)))
+        return np.asarray(np.interp(t, self.edges, np.append(0, np.cumsum(self.amount * counted))))
 
     def by_source(self, spans: Sequence[Span]) -> dict[str, float]:
         """Return what each source has within the spans, if it has anything."""

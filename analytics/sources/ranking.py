@@ -9,7 +9,7 @@ from analytics.energy.body import Body
 from analytics.reports import BY_HAND, ReportedWorkout, Reports, preference
 from analytics.series import Span
 from analytics.sources.layers import Layer
-from analytics.sources.workouts import Accounts
+from analytics.sources.reported_workouts import Accounts
 from analytics.wearer import Wearer
 
 ON_FOOT = ("walk", "run", "stairs", "unknown")

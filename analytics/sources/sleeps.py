@@ -65,7 +65,7 @@ def _current(reports: Reports) -> list[ReportedSleep]:
 
 
 def _corrected(sleep: ReportedSleep, corrections: Sequence[Span]) -> ReportedSleep | None:
-    start, end, awake = sleep.start, sleep.end, []
+    start, end, awake = sleep.start, sleep.end, list[Span]()
     for span in corrections:
         if span.start >= max(end, sleep.end) or span.end <= min(start, sleep.start):
             continue

@@ -1,104 +1,25 @@
 """One account of each workout, from those that we found and those that were reported."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from analytics.reports import BY_HAND, CONFIDENCE, ReportedWorkout, Reports, preference
-from analytics.result import ACTIVITIES
+from analytics.reports import BY_HAND, CONFIDENCE, ReportedWorkout
 from analytics.route import height
 from analytics.route.fixes import Route, route_of
 from analytics.route.following import ROUTE_M, TRUST_BY_METRES, metres_travelled, ticks_between
-from analytics.series import TRUSTED, UNKNOWN, Figure, Span, named, reported
+from analytics.series import TRUSTED, UNKNOWN, Figure, named, reported
 from analytics.sources.levels import mean_of
+from analytics.sources.reported_workouts import ALIKE, SAME, SUMS, Accounts, shared
 from analytics.timeline import TICK_S, Timeline
 from analytics.workouts import Workout
 from analytics.workouts.figures import pace
 from analytics.workouts.lengths import Length
 
-SAME = 0.5  # of the shorter of two: with this much in common, they are one workout
-ALIKE = 0.8  # of the longer: the figures of one then hold for the other
 PAUSE_S = 15.0  # between readings of the pulse; any longer, and the watch was stopped
-SUMS = ("moving_s", "distance_m", "climb_m", "calories", "steps", "strokes", "laps")
 FIGURES = (*SUMS[1:], "heart_rate", "max_heart_rate", "cadence")
-NO_WORKOUT = ("no_workout", "still", "lift", "vehicle")
-LABELS = {"stairs_up": "stairs", "stairs_down": "stairs"}  # of the activities that differ
-
-Accounts = Sequence[ReportedWorkout]  # of one workout, in order of preference
-
-
-@dataclass(frozen=True)
-class _Times:
-    start: float
-    end: float
-
-
-def _shared(
-    one: _Times | ReportedWorkout | Workout, other: ReportedWorkout | Workout
-) -> list[float]:
-    """Return the share of the longer and of the shorter that two have in common."""
-    common_s = min(one.end, other.end) - max(one.start, other.start)
-    return sorted(common_s / max(each.end - each.start, 1) for each in (one, other))
-
-
-def reported_workouts(reports: Reports, corrections: Sequence[Span] = ()) -> list[Accounts]:
-    """Group the accounts of each workout. A source's later one replaces its earlier."""
-    groups: list[list[ReportedWorkout]] = []
-    for each in sorted(
-        reports.workouts, key=lambda w: (not w.figures, preference(w.source), -w.as_of)
-    ):
-        group = next((g for g in groups if _shared(g[0], each)[1] >= SAME), None)
-        if group is None:
-            groups.append([each])
-        elif _shared(group[0], each)[0] >= ALIKE and not any(
-            other.source == each.source and other.as_of > each.as_of for other in group
-        ):
-            group.append(each)
-    corrected = ([w for each in g if (w := _corrected(each, corrections))] for g in groups)
-    return sorted(filter(None, corrected), key=lambda group: group[0].start)
-
-
-def _corrected(workout: ReportedWorkout, corrections: Sequence[Span]) -> ReportedWorkout | None:
-    start, end, label = workout.start, workout.end, workout.label
-    for span in corrections:
-        is_all = _shared(_Times(span.start, span.end), workout)[1] >= SAME
-        if span.label == "workout" and is_all:
-            start, end = span.start, span.end
-        elif span.label in NO_WORKOUT:
-            if span.start <= start < span.end:
-                start = span.end
-            elif span.start < end <= span.end:
-                end = span.start
-        elif span.label in ACTIVITIES and min(span.end, end) - max(span.start, start) > SAME * (
-            end - start
-        ):
-            label = LABELS.get(span.label, span.label)
-    if end - start < 1:
-        return None
-    kept = max(0, min(end, workout.end) - max(start, workout.start)) / (workout.end - workout.start)
-    figures = {name: v * kept if name in SUMS else v for name, v in workout.figures.items()}
-    return replace(
-        workout,
-        start=start,
-        end=end,
-        label=label,
-        sport=workout.sport if label == workout.label else "",
-        figures=figures,
-        lengths=[each for each in workout.lengths if start <= each.start < end],
-    )
-
-
-def named_activities(groups: Sequence[Accounts]) -> list[Span]:
-    """Return what the workouts say that the wearer was doing."""
-    spans: list[Span] = []
-    for group in groups:
-        label = next((each.label for each in group if each.label != "unknown"), "")
-        start = max([group[0].start, *(span.end for span in spans[-1:])])
-        if label and start < group[0].end:
-            activity = "stairs_up" if label == "stairs" else label
-            spans.append(Span(start, group[0].end, activity, CONFIDENCE))
-    return spans
 
 
 def merged_workouts(
@@ -109,13 +30,13 @@ def merged_workouts(
         return list(own)
     route, left, found = route_of(timeline.fixes), list(own), []
     for group in groups:
-        same = [each for each in left if _shared(each, group[0])[1] >= SAME]
+        same = [each for each in left if shared(each, group[0])[1] >= SAME]
         best = next((each for each in same if _stands(each, group[0], timeline)), None)
         if best is None:
             left = [each for each in left if each not in same]
             if workout := _from_report(group, same, timeline):
                 found.append(_filled(_along(workout, timeline, route), group, timeline))
-        elif _shared(best, group[0])[0] >= ALIKE:
+        elif shared(best, group[0])[0] >= ALIKE:
             left.remove(best)
             found.append(_filled(_along(best, timeline, route), group, timeline))
     found += [_filled(_along(each, timeline, route), (), timeline) for each in left]
@@ -132,7 +53,7 @@ def _stands(own: Workout, theirs: ReportedWorkout, timeline: Timeline) -> bool:
 
 def _from_report(group: Accounts, same: Sequence[Workout], timeline: Timeline) -> Workout | None:
     first = group[0]
-    labels = [each.label for each in (*group, *same) if each.label != "unknown"]
+    labels = [each.label for each in group if each.label != "unknown"] + [w.label for w in same]
     doing = timeline.between(first.start, first.end).activities
     seconds = {
         label: sum(span.end - span.start for span in doing if span.label == label)
@@ -141,10 +62,11 @@ def _from_report(group: Accounts, same: Sequence[Workout], timeline: Timeline) -
     label = next(iter(labels), max(seconds, key=seconds.__getitem__) * any(seconds.values()))
     if label == "vehicle":  # a track that names no sport, and was driven
         return None
-    alike = next((each for each in same if _shared(each, first)[0] >= ALIKE), None)
+    alike = next((each for each in same if shared(each, first)[0] >= ALIKE), None)
     timed = next((each for each in group if "moving_s" in each.figures), first)
+    ours: dict[str, Any] = {k: getattr(alike, k, UNKNOWN) for k in (*FIGURES, "pace_s_per_km")}
     return Workout(
-        **{name: getattr(alike, name, UNKNOWN) for name in (*FIGURES, "pace_s_per_km")},
+        **ours,
         start=first.start,
         end=first.end,
         label=label or "other",
@@ -197,7 +119,7 @@ def _filled(workout: Workout, group: Accounts, timeline: Timeline) -> Workout:
     if (mean := mean_of(seen, "heart_rate", PAUSE_S)).value:
         highest = float(seen["heart_rate"].value[seen["heart_rate"].trusted].max())
         theirs = {"heart_rate": mean, "max_heart_rate": replace(mean, value=highest)}
-    typed = set()
+    typed: set[str] = set()
     for each in reversed(group):
         given = {name: value for name, value in each.figures.items() if name in FIGURES}
         theirs |= {name: reported(v, [each.source], CONFIDENCE) for name, v in given.items()}

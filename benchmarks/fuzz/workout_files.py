@@ -57,7 +57,7 @@ def bombs() -> dict[str, Files]:
     return {
         "millions of empty FIT records": {"a.fit": _fit(empty_record + bytes(1_900_000))},
         "FIT messages of every kind": {"a.fit": _fit(layouts)},
-        "a long chain of FIT files": {"a.fit": fit(record(0), record(9), session()) * 900},
+        "a long chain of FIT files": {"a.fit": fit(record(0), record(9), session()) * 6000},
         "a chain of empty FIT files": {"a.fit": _fit(b"") * 500_000},
         "millions of points": {"a.gpx.gz": opening + gzip.compress(b"<trkpt/>" * 2**17) * 20},
         "endless tracks": {"a.gpx.gz": opening + gzip.compress(b"<trk/>" * 2**17) * 20},

@@ -1,9 +1,12 @@
 import re
 
+import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from companion import client
 from companion.epochs import cut
+from tests.analytics.ways import way
 from tests.service.harness import DATE, NOON, PASSWORD, loose_run
 
 PATIENCE_MS = 90_000
@@ -67,6 +70,34 @@ def test_sign_up_pair_sync_read_the_day_befriend_and_review(server, page, tmp_pa
     page.locator("button[value=exclude]").click()
     page.goto("/admin/review/entry/")
     expect(page.locator("#result_list")).to_contain_text("Exclude")
+
+
+@pytest.mark.slow
+def test_a_route_is_drawn_with_no_outside_request_and_follows_the_timeline(server, page, tmp_path):
+    password = server.run("adduser", "demo-runner").stdout.strip()
+    token = server.run("token", "demo-runner").stdout.strip()
+    paired = client.pair(server.url, token, name="Phone", placement="pocket")
+    tracker = client.SyncClient(server.url, paired.token, client.DiskQueue(tmp_path))
+    t = np.arange(800.0)
+    tracker.add(cut(way(3 * t + t**2 / 1600, altitude=t / 20, heart_rate=170 - t / 20), NOON))
+    tracker.flush()
+    requested = []
+    page.on("request", lambda request: requested.append(request.url))
+    sign_in(page, "demo-runner", password)
+    page.goto("/workouts")
+    page.get_by_role("link", name="Run").click(timeout=PATIENCE_MS)
+
+    first = page.locator(".map .way:not(.unknown)").first
+    expect(first).to_have_class("way shade-0")  # slowest at first, with the highest pulse
+    page.get_by_role("button", name="Pulse").click()
+    expect(first).to_have_class("way shade-6")
+    page.locator(".timeline .u-over").first.hover()
+    expect(page.locator(".here")).to_contain_text(re.compile(r"1\.[23]\d km .* 1[45]\d bpm · 20 m"))
+    page.locator(".map .finish").hover(force=True)
+    expect(page.locator(".timeline .reading")).to_contain_text("12:13:1")
+    page.get_by_role("button", name="Show the split to 2 km").click()
+    expect(page.locator(".map .outside").first).to_be_attached()
+    assert all(url.startswith((server.url, "data:")) for url in requested)
 
 
 def test_the_api_docs_load_from_this_server_alone(server, page):

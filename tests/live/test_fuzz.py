@@ -14,11 +14,14 @@ def fuzz(*arguments):
     return json.loads(done.stdout)
 
 
+@pytest.mark.slow
 def test_bombs_and_absurdities_are_refused_within_the_cap():
-    assert fuzz("bombs") == {"taken": 0, "refused": 29, "failed": 0}
+    assert fuzz("bombs") == {"taken": 0, "refused": 41, "failed": 0}
 
 
-@pytest.mark.parametrize(("target", "count"), [("syncs", 2000), ("streams", 400), ("files", 300)])
+@pytest.mark.parametrize(
+    ("target", "count"), [("syncs", 2000), ("streams", 400), ("apps", 200), ("files", 300)]
+)
 def test_spoilt_input_is_taken_or_refused_with_a_reason(target, count):
     outcomes = fuzz(target, "--count", count)
     assert min(outcomes["taken"], outcomes["refused"]) > count / 20

@@ -240,6 +240,7 @@ def test_a_days_last_weight_goes_to_the_log_unless_one_was_typed(alice):
         report(alice.watch, "Scale", start, weight_kg=[(0, 0, kg)])
     logged = [(each["date"], each["kg"]) for each in alice.get("weights")["results"]]
     assert logged == [(DATE, 72.5), ("2026-03-09", 70)]
+    assert alice.get("days")["results"] == []
 
 
 def test_reports_and_their_order_survive_an_archive(alice, workers, clock):

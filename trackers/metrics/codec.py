@@ -92,7 +92,9 @@ def decode(data: bytes, origin: int, names: Collection[str] | None = None) -> Ti
 
 def _fixes(planes: bytes, origin: int) -> FloatArray:
     whole = np.cumsum(_words(planes, "<i4").astype("<i4"), dtype="<i4").reshape(5, -1).T
-    return np.where(whole == NO_VALUE, np.nan, whole) / FIX_STEPS + np.array([origin, 0, 0, 0, 0])
+    return np.asarray(
+        np.where(whole == NO_VALUE, np.nan, whole) / FIX_STEPS + np.array([origin, 0, 0, 0, 0])
+    )
 
 
 def _reports_document(reports: Reports, origin: int) -> dict[str, Any]:

@@ -84,7 +84,8 @@ def _compute(day: Day) -> Outcome | None:
     if has_more(around):
         today = seen.within(spans)
     else:
-        today = Combined(*[join([slots[slot] for slot in local.slots() if slot in slots])] * 2)
+        whole = join([slots[slot] for slot in local.slots() if slot in slots])
+        today = Combined(whole, whole)
     own = today.own
     if len(worn := around["worn"]):  # an idle sensor may have sent nothing for whole slots
         slot = worn.t // BLOCK_S * BLOCK_S

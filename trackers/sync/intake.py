@@ -175,7 +175,7 @@ def _insert(device: Device, new: Sequence[Epoch]) -> None:
     ) > device.longest_epoch_s + 1:
         device.longest_epoch_s = longest_s
         device.save(update_fields=["longest_epoch_s"])
-    counted = [row for row in new if not row.quarantine]
+    counted = [row for row in new if not row.quarantine and row.end > row.start]
     blocks.mark_epochs(device, counted, pacing.wait_for(device, counted))
 
 

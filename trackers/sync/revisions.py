@@ -4,6 +4,7 @@ Call these under the owner's lock.
 """
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from trackers import wire
 from trackers.devices import blocks, queries
@@ -33,7 +34,7 @@ def note_repeats(device: Device, repeats: Iterable[Sent]) -> None:
     rows = [row for row, *_ in moved]
     near = queries.in_rows(device, min(row.start for row in rows), max(row.end for row in rows))
     dates = {"as_of__gt": min(was for _, was, _ in moved), "as_of__lt": max(n for *_, n in moved)}
-    others = list(near.filter(**dates).values_list("start", "end", "as_of"))
+    others: list[Any] = list(near.filter(**dates).values_list("start", "end", "as_of"))
     for as_of in {row.as_of for row in rows}:
         Epoch.objects.filter(pk__in=[r.pk for r in rows if r.as_of == as_of]).update(as_of=as_of)
     overtaking = [

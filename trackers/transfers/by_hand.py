@@ -11,7 +11,7 @@ from accounts import ownership
 from accounts.models import User
 from analytics.reports import BY_HAND, LONGEST_S, Report, ReportedWorkout
 from analytics.series import source_of
-from analytics.sources.workouts import NO_WORKOUT
+from analytics.sources.reported_workouts import NO_WORKOUT
 from trackers import wire
 from trackers.devices.models import Device, moment
 from trackers.metrics import corrections

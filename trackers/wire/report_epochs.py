@@ -131,8 +131,8 @@ def report_epochs(report: Report) -> Iterator[Epoch]:
             group[measure] = np.vstack([group.get(measure, np.empty((0, 3))), row])
         short = rows[~alone]
         hours, firsts = np.unique(short[:, 0] // HOUR_S, return_index=True)
-        for hour, part in zip(hours.tolist(), np.split(short, firsts[1:]), strict=False):
-            groups[hour * HOUR_S, 0][measure] = part
+        for hour, in_hour in zip(hours.tolist(), np.split(short, firsts[1:]), strict=False):
+            groups[hour * HOUR_S, 0][measure] = in_hour
     bare = Report(report.source, as_of=report.as_of)
     for _, figures in sorted(groups.items()):
         for part in _in_parts(figures):

@@ -65,10 +65,13 @@ class Epoch:
 
     @property
     def _reported_s(self) -> float:
-        if not self.reported:
-            return 0.0
-        moments = (rows[:, 0].max(initial=0) for rows in self.reported.figures.values())
-        return max(self.reported.end, float(max(moments, default=0)) + 0.001)
+        report = self.reported
+        if not report or not (
+            report.sleeps or report.workouts or report.figures.keys() - {"weight_kg"}
+        ):
+            return 0.0  # a weight goes to the weight log, and takes no time of a day's
+        moments = (rows[:, 0].max(initial=0) for rows in report.figures.values())
+        return max(report.end, float(max(moments, default=0)) + 0.001)
 
     @property
     def _sampled_s(self) -> float:
