@@ -28,13 +28,21 @@ class State(StrEnum):
 UNFINISHED = Q(dirty=True) | Q(failed=True)  # every state but idle, in a form that indexes serve
 
 
+def dirty_and(*, waiting: bool) -> Q:
+    """Compare `waiting` with a value: SQLite uses no index for a bare boolean column.
+
+    An import of years has 200,000 jobs waiting, which each finished task would otherwise scan.
+    """
+    return Q(dirty=True, waiting__in=[waiting])
+
+
 def in_state(*states: State, now: Any = None) -> Q:
     """Select the jobs that are in any of these states now.
 
     A state is derived and not stored, because most of them end by the mere passing of time.
     """
     now = now or timezone.now()
-    waiting, enqueued = Q(dirty=True, waiting=True), Q(dirty=True, waiting=False)
+    waiting, enqueued = dirty_and(waiting=True), dirty_and(waiting=False)
     leased = enqueued & Q(error="", leased_until__gt=now)
     conditions = {
         State.IDLE: Q(dirty=False, failed=False),

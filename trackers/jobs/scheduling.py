@@ -18,7 +18,7 @@ from django.utils import timezone
 
 from accounts import ownership
 from trackers.jobs import queues
-from trackers.jobs.models import Job, State, flushable, in_state, job_kinds
+from trackers.jobs.models import Job, State, dirty_and, flushable, in_state, job_kinds
 from trackers.prepared import Query, prepared
 
 REQUEUE_AFTER = timedelta(seconds=20)  # then the sweep takes a job's message for lost
@@ -80,7 +80,7 @@ def flush(rows: QuerySet[_Job], owner: int, *, within: timedelta = timedelta()) 
 def enqueue_ready(job: type[Job], owner: int) -> None:
     """Enqueue a person's ready jobs: the live ones, and backfill up to their fair share."""
     own = job._default_manager.filter(user=owner)  # type: ignore[misc]
-    ready = own.filter(in_state(State.READY)).only(*job.QUEUED_BY)
+    ready = own.filter(in_state(State.READY), live__in=(True, False)).only(*job.QUEUED_BY)
     first = list(ready.order_by("-live", "due_at", "-pk")[: 2 * FAIR_SHARE])
     live, backfill = [row for row in first if row.live], [row for row in first if not row.live]
     chosen = live + (_within_fair_share(backfill, own) if backfill else [])
@@ -89,7 +89,7 @@ def enqueue_ready(job: type[Job], owner: int) -> None:
 
 
 def _within_fair_share(backfill: list[Job], own: QuerySet[Job]) -> list[Job]:
-    enqueued = own.filter(dirty=True, waiting=False, live=False)
+    enqueued = own.filter(dirty_and(waiting=False), live__in=[False])
     counts = enqueued.aggregate(all=Count("pk"), retrying=Count("pk", filter=~Q(error="")))
     taken = counts["all"]
     # While storage is down, the jobs that wait for it hold back older history, but not recent days.
@@ -137,7 +137,9 @@ def sweep(job: type[Job]) -> None:
     for live in (True, False):
         room = max(0, MAX_QUEUE_LENGTH - queues.length(live=live))
         with transaction.atomic():
-            again = overdue.filter(waiting=False, live=live).select_for_update(skip_locked=True)
+            again = overdue.filter(dirty_and(waiting=False), live=live).select_for_update(
+                skip_locked=True
+            )
             _enqueue(job, list(again.order_by("due_at").only(*job.QUEUED_BY)[:room]))
         owners = overdue.filter(waiting=True, live=live).values_list("user", flat=True)  # type: ignore[misc]
         for owner in owners.distinct()[:room]:
