@@ -26,7 +26,8 @@ def read_upload(upload: Import, path: Path) -> importing.Outcome:
                 raise RecordingError(" ".join(problem.message for problem in problems))
             report = [f"Read as {source.format}.", *source.recognised, *source.notes]
             if source.ignored:
-                report.append(f"Ignored: {', '.join(source.ignored)}")
+                are_sentences = source.ignored[0].endswith(".")  # or else names of columns
+                report.append(f"Ignored: {(' ' if are_sentences else ', ').join(source.ignored)}")
             if source.start is None:
                 report.append("It has no dates, so it was put as late as it fits.")
             start = importing.place(

@@ -221,7 +221,7 @@ def test_each_source_has_its_own_sleep_with_the_stages_inside_the_time_in_bed(re
         stage("Asleep", "01:10", "03:00", "App"), stage("Dozing", "03:00", "03:05"),
     )  # fmt: skip
     watch, app = found.sleeps
-    assert (watch.end - watch.start, watch.figures) == (140 * 60, {})
+    assert (watch.end - watch.start, watch.figures) == (140 * 60, {"asleep_s": 115 * 60})
     expected = [("light", 10, 40), ("deep", 40, 70), ("wake", 70, 75), ("rem", 75, 130)]
     assert (minutes_of(watch), minutes_of(app)) == (expected, [("asleep", 0, 110)])
     assert found.epochs[0].timezone == "Asia/Tokyo"

@@ -42,6 +42,11 @@ def test_a_track_is_labelled_only_if_the_file_says_its_sport(tmp_path, creator, 
     assert taken(saved(tmp_path, gpx(about=about, creator=creator))).workouts[0].label == label
 
 
+def test_a_control_character_in_a_note_does_no_harm(tmp_path):
+    about = "<desc>Hills\x0bagain</desc><type>running</type>"
+    assert taken(saved(tmp_path, gpx(about=about))).workouts[0].label == "run"
+
+
 def test_only_true_fixes_and_accuracies_in_metres_are_taken(tmp_path):
     nowhere = re.sub(r'(lat|lon)="[^"]*"', r'\1="0"', trkpt(3))
     points = (

@@ -195,3 +195,9 @@ def test_pairing_says_which_figures_are_arriving(alice):
     pulse = metric("heart_rate", "bpm", {"date": apple("09:01"), "Avg": 70})
     post(phone, IOS, ios(steps(point("07:01", 90)), pulse))
     assert "It holds steps, pulse." in arrivals()
+
+
+def test_a_lone_minute_on_the_hour_does_not_replace_the_rest_of_its_hour(alice):
+    push(alice, ios(steps(point("07:00", 50), point("07:01", 100), point("07:30", 100))))
+    push(alice, ios(steps(point("07:00", 60))))
+    assert alice.value("steps") == 260

@@ -13,6 +13,8 @@ MOST_DEPTH = 32
 LONGEST_TOKEN_BYTES = 2**20  # of a tag with its attributes, a comment or a text
 MOST_NAMES = 10_000  # different ones, of elements and attributes
 READ_BYTES = 2**16
+# XML forbids most control characters, but apps write them into names and notes as they were typed.
+SPACED = bytes(32 if 0 < byte < 32 and byte not in b"\t\n\r" else byte for byte in range(256))
 
 OnStart = Callable[[str, Mapping[str, str]], object]
 OnEnd = Callable[[str, str], object]
@@ -85,7 +87,7 @@ def parse(member: Member, root: str, on_start: OnStart, on_end: OnEnd) -> None:
         if not found:
             raise ReadError(f"{member.name} has no <{root}> in its first megabyte.")
         skipped_lines, fed = opening.count("\n", 0, found.start()), 0
-        data = opening[found.start() :].encode()
+        data = opening[found.start() :].encode().translate(SPACED)
         try:
             while data:
                 parser.Parse(data, False)
@@ -94,7 +96,7 @@ def parse(member: Member, root: str, on_start: OnStart, on_end: OnEnd) -> None:
                     raise _BeyondLimitError("has a tag or a comment of over a megabyte")
                 if len(names) > MOST_NAMES:
                     raise _BeyondLimitError(f"has over {MOST_NAMES} different names of tags")
-                data = decode(stream.read(READ_BYTES)).encode()
+                data = decode(stream.read(READ_BYTES)).encode().translate(SPACED)
             parser.Parse(b"", True)
         except _BeyondLimitError as error:
             raise ReadError(f"{member.name} {error}.") from None

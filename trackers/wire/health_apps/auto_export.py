@@ -73,9 +73,10 @@ def _add_rows(push: Push, found: dict[str, Points], named: int | None) -> None:
         measure: [p for some in each.values() for p in some] for measure, each in found.items()
     }
     shown = {
-        measure: buckets.coarsest([at for at, _ in points], push.zone)
+        measure: length
         for measure, points in whole.items()
         if measure in buckets.IN_A_MINUTE
+        and (length := buckets.shown_by(measure, points, push.zone))
     }
     for measure, by_source in found.items():
         others = min((length for name, length in shown.items() if name != measure), default=None)

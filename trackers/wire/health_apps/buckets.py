@@ -48,6 +48,14 @@ def coarsest(times: Sequence[datetime], zone: tzinfo) -> int:
     return MINUTE_S if any(_clock_s(at) % HOUR_S for at in times) else HOUR_S
 
 
+def shown_by(measure: str, points: Sequence[Point], zone: tzinfo) -> int | None:
+    """Return the bucket that a total shows, unless it could as well be a minute's."""
+    times = [at for at, _ in points]
+    longest, most = coarsest(times, zone), max(value for _, value in points)
+    is_unclear = longest > MINUTE_S and len(set(times)) == 1 and most <= IN_A_MINUTE[measure]
+    return None if is_unclear else longest
+
+
 def length_of(
     measure: str, points: Sequence[Point], zone: tzinfo, named: int | None, others: int | None
 ) -> int:
@@ -60,9 +68,10 @@ def length_of(
     if measure not in IN_A_MINUTE:  # a reading on the hour may be just that
         is_daily = longest == DAY_S and (others in (None, DAY_S) or len(set(times)) > 1)
         return DAY_S if is_daily else HOUR_S if longest == others == HOUR_S else MINUTE_S
-    if others and others < longest and len(set(times)) == 1:
-        is_plausible = max(value for _, value in points) <= IN_A_MINUTE[measure] * others / MINUTE_S
-        return others if is_plausible else longest
+    # A lone value on the hour may be a minute's. Taken for more, it would replace its neighbours.
+    if (shorter := others or MINUTE_S) < longest and len(set(times)) == 1:
+        most = IN_A_MINUTE[measure] * shorter / MINUTE_S
+        return shorter if max(value for _, value in points) <= most else longest
     return longest
 
 

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 
 from analytics import Span, reports
+from analytics.timeline import joined, without
 from companion.readers.histories.apple_health import values
 from companion.readers.histories.apple_health.sources import Sources
 from companion.readers.histories.apple_health.values import Attributes, Units, instant, number
@@ -71,7 +73,12 @@ class Records:
         for name in sorted(spans):
             self._history.reserve(-len(spans[name]))  # they are counted again as sleeps
             for sleep in sleeps_from_stages(spans.pop(name)):
-                self._history.add_sleep(name, sleep, created[name])
+                # With its total it is a whole sleep, which replaces that of an earlier export.
+                awake = [span for span in sleep.stages if span.label == "wake"]
+                asleep = without(joined([s for s in sleep.stages if s not in awake], 0), awake)
+                total = {"asleep_s": sum(span.end - span.start for span in asleep)}
+                whole = replace(sleep, figures=total) if asleep else sleep
+                self._history.add_sleep(name, whole, created[name])
 
     def _quantity(self, record: Attributes, measure: str, units: Units) -> None:
         if not (scale := units.get(unit := record.get("unit", ""))):
