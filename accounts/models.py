@@ -114,7 +114,8 @@ class Weight(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="weights")
     date = models.DateField(validators=[validate_past])
     kg = models.FloatField(validators=_within("weight_kg"))
-    # Of one that a device reported: when it was taken and when that was said, in Unix seconds.
+    # Of one that a device reported: its name; when it was taken and said, in Unix seconds.
+    source = models.CharField(max_length=64, null=True, editable=False)
     reported = models.JSONField(null=True, editable=False)
 
     objects = OwnedQuerySet.as_manager()

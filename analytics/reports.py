@@ -4,6 +4,7 @@ A `Report` is what one source said at one time. `Reports` holds those of any sou
 does. The `sources` package decides which of them count.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -38,6 +39,7 @@ DAILY: Limits = {
 MEASURES: Limits = {**TOTALS, **READINGS, **DAILY}
 
 LONGEST_S = 48 * 3600  # of any one span, sleep or workout
+SAME_NIGHT_S = 3600.0  # the longest break between the parts of one sleep
 OF_A_WORKOUT: Limits = {
     "moving_s": (1, LONGEST_S), "distance_m": (1, 2e6), "heart_rate": READINGS["heart_rate"],
     "max_heart_rate": READINGS["heart_rate"], "climb_m": (0, 30_000), "calories": (1, 40_000),
@@ -47,12 +49,14 @@ OF_A_SLEEP: Limits = {
     **dict.fromkeys(("asleep_s", "wake_s", "light_s", "deep_s", "rem_s"), (0, LONGEST_S)),
     "latency_s": (0, LONGEST_S), "awakenings": (0, 1000),
 }  # fmt: skip
-WORKOUT_LABELS = ("walk", "run", "stairs", "cycle", "swim", "other", "unknown")
+REMOVED = "removed"  # the label of a revision that takes a workout back
+WORKOUT_LABELS = ("walk", "run", "stairs", "cycle", "swim", "other", "unknown", REMOVED)
 SLEEP_STAGES = ("wake", "light", "deep", "rem", "asleep")  # the last is sleep of no known stage
 
 CONFIDENCE = 0.9  # a rating, by which a reported figure counts for goals; not a measured chance
 OWN = "Pulsewell"  # among the sources of a figure that is partly ours
 BY_HAND = "Entered by hand"  # the source of what the wearer typed
+PHONE = re.compile(r"phone|ipad|pixel \d|galaxy [asz] ?\w|mobiletrack")
 
 
 @dataclass(frozen=True)
@@ -155,7 +159,8 @@ class Reports:
 
     @classmethod
     def of(cls, report: Report) -> "Reports":
-        source, as_of = report.source, report.as_of or 0.0
+        source = f"A file from {OWN}" if report.source == OWN else report.source
+        as_of = report.as_of or 0.0
         rows = {
             (measure, source): np.column_stack([each, np.full(len(each), as_of)])
             for measure, each in report.figures.items()
@@ -166,7 +171,7 @@ class Reports:
 
     @classmethod
     def joined(cls, parts: Iterable["Reports"]) -> "Reports":
-        """Keep each thing once. Of a source's rows with one start, only the latest remain."""
+        """Keep each thing once, and leave out rows that were plainly revised."""
         listed = [each for each in parts if each]
         rows = defaultdict(list)
         for part in listed:
@@ -201,15 +206,21 @@ class Reports:
 def preference(source: str) -> tuple[int, str]:
     """Order sources. A phone is often left lying, so it comes last."""
     name = source.lower()
-    return 0 if source == BY_HAND else 1 if "watch" in name else 3 if "phone" in name else 2, source
+    if source == BY_HAND:
+        return 0, source
+    return 1 if "watch" in name else 3 if PHONE.search(name) else 2, source
 
 
 def latest_rows(rows: FloatArray) -> FloatArray:
-    """Put rows of (start, end, value, as_of) in order, less those revised under the same start."""
-    rows = rows[np.lexsort((rows[:, 2], rows[:, 1], -rows[:, 3], rows[:, 0]))]
-    first = np.searchsorted(rows[:, 0], rows[:, 0])  # the latest of those with the same start
+    """Put rows of (start, end, value, as_of) in order, less those that were plainly revised.
+
+    Those have the same start as a later row that covers most of them.
+    """
+    rows = rows[np.lexsort((rows[:, 2], -rows[:, 1], -rows[:, 3], rows[:, 0]))]
+    latest = rows[np.searchsorted(rows[:, 0], rows[:, 0])]  # and longest, of those with its start
+    revised = (rows[:, 3] < latest[:, 3]) & (latest[:, 1] >= rows[:, :2].mean(axis=1))
     repeated = np.append(False, (rows[1:] == rows[:-1]).all(axis=1))
-    return np.asarray(rows[(rows[:, 3] == rows[first, 3]) & ~repeated])
+    return np.asarray(rows[~revised & ~repeated])
 
 
 def _once(episodes: Iterable[_Episode]) -> list[_Episode]:

@@ -78,7 +78,8 @@ UNKNOWN = Figure(None, 0.0)
 
 
 def named(sources: Iterable[str]) -> str:
-    return " and ".join(dict.fromkeys(sources))
+    names = list(dict.fromkeys(sources))
+    return " and ".join(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} others"])
 
 
 def reported(value: float, sources: Iterable[str], confidence: float) -> Figure:

@@ -1,5 +1,6 @@
 """Results on a common clock, which can be cut and joined."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -28,7 +29,7 @@ class Timeline:
     # Rows of (t, latitude, longitude, altitude, error), as they came: see the `route` package.
     fixes: FloatArray = field(default_factory=lambda: NO_FIXES)
     reports: Reports = field(default_factory=Reports)  # all that overlap its time, whole
-    # For a series that has other devices' readings: when it does, labelled with their names.
+    # For a series, or "activities": when it is another device's, labelled with that one's name.
     sources: Mapping[str, Sequence[Span]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Series:
@@ -115,9 +116,15 @@ def cut(spans: Iterable[Span], start: float, end: float) -> list[Span]:
 
 def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
     """Return the parts of the spans that lie outside every hole."""
-    left = list(spans)
-    for hole in holes:
-        left = cut(left, -np.inf, hole.start) + cut(left, hole.end, np.inf)
+    apart, left = joined(holes, 0), []
+    for span in spans:
+        start, at = span.start, bisect_right(apart, span.start, key=lambda hole: hole.end)
+        while at < len(apart) and apart[at].start < span.end:
+            if apart[at].start > start:
+                left.append(replace(span, start=start, end=apart[at].start))
+            start, at = apart[at].end, at + 1
+        if start == span.start or start < span.end:
+            left.append(span if start == span.start else replace(span, start=start))
     return sorted(left, key=lambda span: span.start)
 
 

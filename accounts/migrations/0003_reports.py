@@ -14,4 +14,9 @@ class Migration(migrations.Migration):
             name="reported",
             field=models.JSONField(editable=False, null=True),
         ),
+        migrations.AddField(
+            model_name="weight",
+            name="source",
+            field=models.CharField(editable=False, max_length=64, null=True),
+        ),
     ]

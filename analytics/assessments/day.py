@@ -8,9 +8,9 @@ from analytics.assessments.fitness import cardio_fitness
 from analytics.assessments.recovery import best_recovery, recovery
 from analytics.assessments.zones import workout_zones, zones
 from analytics.day.effort import effort, trusted_floors, trusted_steps
-from analytics.day.finding import KINDS, NO_DATA, NOT_WORN, Finding
+from analytics.day.finding import KINDS, NO_DATA, NO_SIGNALS, NOT_WORN, Finding
 from analytics.day.summary import rounded
-from analytics.series import TRUSTED, Figure, Span, named, source_of
+from analytics.series import TRUSTED, Figure, Span, figure_from, named, source_of
 from analytics.sleep.nights import Sleep
 from analytics.sources.readings import sources_of
 from analytics.timeline import Timeline
@@ -66,7 +66,7 @@ def assess(
     if (day["worn"].value == 0).any() and not (day["worn"].value == 1).any():
         of_the_day = {k: NOT_WORN if f.value is None else f for k, f in of_the_day.items()}
     elif not day.sampled:
-        of_the_day = dict.fromkeys(of_the_day, NO_DATA)
+        of_the_day = dict.fromkeys(of_the_day, NO_SIGNALS if day.reports else NO_DATA)
     found = of_the_day | vitals.nightly(around, sleeps)
     found["heart_rate_recovery"] = best_recovery(recoveries)
     found["sleep_minutes"] = _as_finding(slept)
@@ -98,6 +98,12 @@ def assess(
         | workout_zones(others.around, session.start, session.end, wearer)
         for session, each in zip(sessions, recoveries, strict=True)
     ]
+    for index, session in enumerate(sessions if others.around.sources else ()):
+        source = named(sources_of(others.around.between(session.start, session.end), "heart_rate"))
+        of_workouts[index] = {
+            name: figure_from(each.value, each.confidence, source)
+            for name, each in of_workouts[index].items()
+        }
     findings = {kind: found[kind].rounded(digits) for kind, digits in KINDS.items()}
     return Assessed(findings, trusted, of_workouts)
 

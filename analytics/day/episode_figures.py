@@ -37,6 +37,7 @@ def sleep_figures(sleep: "Sleep") -> dict[str, Figure]:
         staged = {"latency_s": sleep.latency_s, "awakenings": sleep.awakenings}
         staged.update((f"{stage}_s", seconds) for stage, seconds in sleep.stage_s.items())
         figures |= {name: Figure(value, sleep.stage_confidence) for name, value in staged.items()}
-        figures["efficiency"] = Figure(sleep.efficiency, sleep.confidence)
+        if not sleep.source or sleep.efficiency < 1:  # or else the source gave no time awake
+            figures["efficiency"] = Figure(sleep.efficiency, sleep.confidence)
     figures = {k: figure_from(v.value, v.confidence, sleep.source) for k, v in figures.items()}
     return {name: rounded(figures.get(name, UNKNOWN), n) for name, n in SLEEP_FIGURES.items()}

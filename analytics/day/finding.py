@@ -48,6 +48,7 @@ def withheld(reason: str, coverage: float = 0.0) -> Finding:
 
 
 NO_DATA = withheld("Nothing was recorded on this day.")
+NO_SIGNALS = withheld("It was not among the figures that your devices reported.")
 NOT_WORN = withheld("The tracker was not worn on this day.")
 
 

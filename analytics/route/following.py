@@ -27,15 +27,8 @@ def ticks_between(start: float, end: float) -> FloatArray:
 def follow_route(timeline: Timeline, pulse: Series, named: Sequence[Span] = ()) -> Timeline:
     """Revise the activities, speed and rise, and add `ROUTE_M`.
 
-    `named` are activities that another device reported. They yield only to what a motion sensor
-    is sure of, and to the wearer's word.
+    `named` are activities that another device reported, which the route does not question.
     """
-    kept = [
-        each
-        for each in timeline.activities
-        if each.confidence == 1 or (each.label in (*ON_FOOT, "cycle", "swim"))
-    ]
-    named = without(named, kept)
     timeline = _overlaid(timeline, named)
     route = route_of(timeline.fixes)
     for t in np.split(route.t, np.flatnonzero(np.diff(route.t) > APART_S) + 1):

@@ -1,13 +1,15 @@
 """Bring a timeline's route and reports into it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from analytics.day.merge import SELF_PROPELLED
+from analytics.reports import CONFIDENCE
 from analytics.route.following import follow_route
 from analytics.series import Span
 from analytics.sources.readings import with_readings
-from analytics.sources.reported_workouts import Accounts, named_activities, reported_workouts
-from analytics.timeline import Timeline, join
+from analytics.sources.reported_workouts import Accounts, reported_workouts, sport_of
+from analytics.timeline import Timeline, join, without
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,27 @@ def combine(timeline: Timeline, corrections: Sequence[Span] = ()) -> Combined:
     if not has_more(timeline):
         return Combined(timeline, timeline)
     workouts = reported_workouts(timeline.reports, corrections)
-    pulse = with_readings(timeline)["heart_rate"] if len(timeline.fixes) else timeline["heart_rate"]
-    own = follow_route(timeline, pulse, named_activities(workouts))
-    return Combined(own, with_readings(own), workouts, corrections)
+    named, sources = _named_activities(workouts, timeline.activities)
+    pulse = with_readings(timeline, ["heart_rate"] if len(timeline.fixes) else [])["heart_rate"]
+    own = replace(follow_route(timeline, pulse, named), sources={"activities": sources})
+    made = [group for group in workouts if sport_of(group, own.activities) != "vehicle"]
+    return Combined(own, with_readings(own), made, corrections)
+
+
+def _named_activities(
+    workouts: Sequence[Accounts], own: Sequence[Span]
+) -> tuple[list[Span], list[Span]]:
+    """Return what the workouts say that the wearer was doing, and the same spans by their source.
+
+    They yield to exercise that a motion sensor found, and to the wearer's word.
+    """
+    taken = [each for each in own if each.confidence == 1 or each.label in SELF_PROPELLED]
+    named: list[Span] = []
+    sources: list[Span] = []
+    for group in workouts:
+        if said := next((each for each in group if each.label != "unknown"), None):
+            label = "stairs_up" if said.label == "stairs" else said.label
+            free = without([Span(group[0].start, group[0].end, label, CONFIDENCE)], taken + named)
+            named += free
+            sources += [replace(span, label=said.source) for span in free]
+    return named, sorted(sources, key=lambda span: span.start)

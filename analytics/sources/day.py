@@ -1,27 +1,31 @@
 """A day's figures, with what other devices reported."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from analytics.day.effort import effort
 from analytics.day.summary import FIGURES, rounded
-from analytics.reports import CONFIDENCE, OWN, ReportedWorkout, Reports
+from analytics.reports import CONFIDENCE, OWN, Reports
+from analytics.result import FLOOR_M
 from analytics.series import UNKNOWN, Figure, Span, reported
 from analytics.sleep.nights import Sleep
-from analytics.sources import levels, totals
+from analytics.sources import levels, ranking, totals
 from analytics.sources.combining import Combined
 from analytics.sources.layers import Layer
-from analytics.sources.ranking import reported_layers
+from analytics.sources.reported_workouts import current_workouts
+from analytics.sources.sleeps import current_sleeps
 from analytics.timeline import TICK_S, cut, joined
 from analytics.wearer import Wearer
 
-# Each total, and the measures that it adds up.
+RANKED = ("steps", "floors", "active_minutes")  # among friends
+# Each total, and the parts that are shared out separately.
 PARTS = {
-    **{name: (name,) for name in ("steps", "distance_m", "floors", "active_minutes")},
+    **{name: (name,) for name in RANKED},
+    "distance_m": ("walked_m", "ridden_m"),
     "calories": ("active_calories", "resting_calories"),
 }
-RANKED = ("steps", "floors", "active_minutes")  # among friends
 
 
 def reported_figures(
@@ -41,20 +45,22 @@ def reported_figures(
     found = levels.day_levels(day.whole, own, spans, asleep_in(sleeps))
     spent = effort(day.own, wearer, own["resting_heart_rate"])
     accounts = totals.own_accounts(day.own, own, spent, wearer)
-    workouts = [each for group in day.workouts for each in group]
-    accounts["distance_m"] = accounts["distance_m"].without(_measured_routes(day, workouts))
+    accounts |= totals.own_distances(day.own, own["distance_m"], _measured_routes(day))
+    layers = {name: ranking.reported_layers(name, day) for name in RANKED}
+    layers |= {name: ranking.energy_layers(name, day, wearer) for name in PARTS["calories"]}
+    layers["ridden_m"] = ranking.ride_layers(day)
+    shares = {k: totals.shares_of(k, accounts[k], day.own, each) for k, each in layers.items()}
+    layers["walked_m"] = on_foot = ranking.foot_layers(day, shares["ridden_m"])
+    shares["walked_m"] = totals.shares_of("walked_m", accounts["walked_m"], day.own, on_foot)
     for name, measures in PARTS.items():
-        parts, given = [], []
-        for measure in measures:
-            layers = reported_layers(measure, reports, day.workouts, day.corrections, wearer)
-            shares = totals.shares_of(measure, accounts[measure], day.own, layers)
-            parts.append(totals.total_of(accounts[measure], shares, spans))
-            given += layers
+        parts = [totals.total_of(accounts[each], shares[each], spans) for each in measures]
         found[name] = totals.figure_of(parts)
         if found[name] is UNKNOWN and own[name].value is None:
-            found[name] = _zero(given, spans)
+            found[name] = _zero([layer for each in measures for layer in layers[each]], spans)
         if name in RANKED:
             found[f"trusted_{name}"] = totals.among_friends(parts[0])
+    if (floors := found["floors"]).value is not None:
+        found["climb_m"] = replace(floors, value=floors.value * FLOOR_M)
     found["recorded_minutes"] = _recorded(day, spans)
     return {
         name: rounded(figure, FIGURES[name.removeprefix("trusted_")])
@@ -67,12 +73,13 @@ def asleep_in(sleeps: Sequence[Sleep]) -> list[Span]:
     return [Span(each.start, each.end, "asleep") for each in sleeps if not each.is_nap]
 
 
-def _measured_routes(day: Combined, workouts: Sequence[ReportedWorkout]) -> list[Span]:
+def _measured_routes(day: Combined) -> list[Span]:
     """Return the workouts whose device gave the length of their route, which beats our sum."""
     t = day.own.fixes[:, 0]
     return [
         Span(each.start - TICK_S, each.end + TICK_S, each.label)
-        for each in workouts
+        for group in day.workouts
+        for each in group
         if "distance_m" in each.figures and np.ptp(np.searchsorted(t, (each.start, each.end)))
     ]
 
@@ -90,7 +97,8 @@ def _zero(layers: Sequence[Layer], spans: Sequence[Span]) -> Figure:
 def reported_time(reports: Reports) -> list[Span]:
     """Return the times of which each source has said anything but a weight, in whole minutes."""
     spans = [
-        Span(each.start, each.end, each.source) for each in (*reports.sleeps, *reports.workouts)
+        Span(each.start, each.end, each.source)
+        for each in (*current_sleeps(reports), *current_workouts(reports))
     ]
     for (measure, source), rows in reports.rows.items():
         if measure != "weight_kg":

@@ -30,7 +30,7 @@ def steps_each(
     timeline = seen.own
     sensed = timeline["intensity"].where(np.isfinite(timeline["intensity"].value))
     own = totals.own_steps(timeline, step_total(len(timeline["steps"]), sensed))
-    layers = reported_layers("steps", timeline.reports, seen.workouts, seen.corrections)
+    layers = reported_layers("steps", seen)
     shares = totals.shares_of("steps", own, timeline, layers)
     t = own.events.t
     kept = own.events.where((shares.owner_at(t) <= 0) & (t >= start) & (t < end))
@@ -67,9 +67,10 @@ def distance_curve(
     metres, route = metres_travelled(seen), route_of(seen.fixes)
     curves = [np.append(0, np.cumsum(metres.value))[np.searchsorted(metres.t, t, side="right")]]
     curves += [route.covered_m(t)] if len(route) else []
-    for source, rows in reported_layers("distance_m", seen.reports, ()):
+    given = (seen.reports.by_source(name) for name in ("distance_m", "any_distance_m"))
+    for source, rows in (item for each in given for item in each.items()):
         detail = rows[rows[:, 1] - rows[:, 0] <= DETAILED_S]
-        curves.append(share_out([(source, detail)], totals.MOST_PER_S["distance_m"]).until(t))
+        curves.append(share_out([(source, detail)], totals.MOST_PER_S["ridden_m"]).until(t))
     whole_m = distance_m or 0.0
     best = min((each - each[0] for each in curves), key=lambda each: abs(each[-1] - whole_m))
     if not abs(best[-1] - whole_m) < AGREES * whole_m:

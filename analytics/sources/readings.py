@@ -1,5 +1,6 @@
 """Fill a timeline's series with other devices' readings, minute by minute."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -14,10 +15,10 @@ LONGEST_S = 3600.0  # a reading over a longer span is a day's mean, not a point 
 WORN_PAUSE_S = 900.0  # a watch at rest takes the pulse this often, at least
 
 
-def with_readings(timeline: Timeline) -> Timeline:
+def with_readings(timeline: Timeline, names: Iterable[str] = READINGS) -> Timeline:
     """Add the readings of the minutes that have no trusted value of ours, with their source."""
-    series, sources = dict(timeline.series), {}
-    for name in READINGS:
+    series, sources = dict(timeline.series), dict(timeline.sources)
+    for name in names:
         if given := timeline.reports.by_source(name):
             series[name], sources[name] = _chosen(timeline[name], given)
     if not (pulsed := sources.get("heart_rate")):

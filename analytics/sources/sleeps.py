@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from analytics.reports import CONFIDENCE, ReportedSleep, Reports, preference
+from analytics.reports import CONFIDENCE, SAME_NIGHT_S, ReportedSleep, Reports, preference
 from analytics.series import TRUSTED, Span
 from analytics.sleep.bed import NIGHT
 from analytics.sleep.epochs import EPOCH_S
@@ -12,23 +12,27 @@ from analytics.sleep.model import STAGES
 from analytics.sleep.nights import MIN_ASLEEP_S, MIN_AWAKENING_S, STATED_UNSEEN, Sleep
 from analytics.timeline import cut, joined, rejoined, without
 
-SAME_NIGHT_S = 3600.0  # the longest break between the parts of one sleep
 WHOLE = 0.8  # of a reported sleep; our own stands if it has seen as much
+ZONES_APART_S = 16 * 3600  # no further, or one night would pass for the next
 
 
 def merged_sleeps(
     own: Sequence[Sleep], reports: Reports, corrections: Sequence[Span] = ()
 ) -> list[Sleep]:
     """Of sleeps that overlap, a trusted one of ours counts, or else the best that was reported."""
-    theirs: list[Sleep] = []
-    for each in sorted(
-        _current(reports), key=lambda s: (not (s.stages or s.figures), preference(s.source))
-    ):
-        corrected = _corrected(each, corrections)
-        if corrected and not any(_common_s(corrected, other) for other in theirs):
-            theirs.append(_described(corrected))
+    theirs: list[ReportedSleep] = []
+    current = current_sleeps(reports)
+    ranked = sorted(
+        current, key=lambda s: (not _tells(s), _is_scrap(s, current), preference(s.source))
+    )
+    for new in filter(None, (_corrected(each, corrections) for each in ranked)):
+        old = next((each for each in theirs if _common_s(new, each)), None)
+        if old is None:
+            theirs.append(new)
+        elif (old.source, old.start, old.end) == (new.source, new.start, new.end):
+            theirs[theirs.index(old)] = _as_one(old, new)
     kept = list(own)
-    for sleep in theirs:
+    for sleep in map(_described, theirs):
         same = [each for each in kept if _common_s(each, sleep) and not each.source]
         sure_s = sum(_common_s(each, sleep) for each in same if each.confidence >= TRUSTED)
         in_bed_only = sleep.confidence < TRUSTED
@@ -39,16 +43,43 @@ def merged_sleeps(
     return sorted(kept, key=lambda each: each.start)
 
 
+def _tells(sleep: ReportedSleep) -> bool:
+    return bool(sleep.stages or sleep.figures)
+
+
+def _is_scrap(sleep: ReportedSleep, others: Sequence[ReportedSleep]) -> bool:
+    """A watch whose battery ran out has less than half of the night that a ring has."""
+    longer = (each for each in others if each.end - each.start > 2 * (sleep.end - sleep.start))
+    return any(_tells(each) and _common_s(sleep, each) for each in longer)
+
+
+def _revises(later: ReportedSleep, sleep: ReportedSleep) -> bool:
+    if _common_s(later, sleep):
+        return bool(later.figures or sleep.figures) or later.start == sleep.start
+    # A night in local times moves when its export is read again in another time zone.
+    moved_s, lasts_s = abs(later.start - sleep.start), sleep.end - sleep.start
+    is_same = later.figures == sleep.figures and later.end - later.start == lasts_s
+    is_night = bool(sleep.figures) and lasts_s >= NIGHT * EPOCH_S
+    is_zone = moved_s % 900 == 0 and moved_s <= ZONES_APART_S
+    return is_same and is_night and is_zone and later.as_of > sleep.as_of
+
+
+def _as_one(one: ReportedSleep, other: ReportedSleep) -> ReportedSleep:
+    """Add up two sleeps that the wearer has joined, by stretching one over the other."""
+    figures = {k: one.figures[k] + other.figures[k] for k in one.figures if k in other.figures}
+    return replace(one, stages=[*one.stages, *other.stages], figures=figures)
+
+
 def _common_s(one: Sleep | ReportedSleep, other: Sleep | ReportedSleep) -> float:
     return max(0.0, min(one.end, other.end) - max(one.start, other.start))
 
 
-def _current(reports: Reports) -> list[ReportedSleep]:
+def current_sleeps(reports: Reports) -> list[ReportedSleep]:
     """Apply each source's revisions, and join the parts of a sleep that came separately."""
     found: list[ReportedSleep] = []
     for each in sorted(reports.sleeps, key=lambda sleep: (-sleep.as_of, sleep.start - sleep.end)):
         own = [other for other in found if other.source == each.source]
-        if any(_common_s(each, other) and (each.figures or other.figures) for other in own):
+        if any(_revises(other, each) for other in own):
             continue
         for other in own:
             near = max(each.start, other.start) - min(each.end, other.end) <= SAME_NIGHT_S
@@ -61,7 +92,7 @@ def _current(reports: Reports) -> list[ReportedSleep]:
                     stages=[*other.stages, *without(each.stages, other.stages)],
                 )
         found.append(each)
-    return [s for s in found if s.stages or s.figures or s.end - s.start >= MIN_ASLEEP_S]
+    return [s for s in found if _tells(s) or s.end - s.start >= MIN_ASLEEP_S]
 
 
 def _corrected(sleep: ReportedSleep, corrections: Sequence[Span]) -> ReportedSleep | None:
@@ -115,6 +146,7 @@ def _described(sleep: ReportedSleep) -> Sleep:
     is_known = "asleep_s" in given or bool(stages or staged_s)
     asleep_s = min(given.get("asleep_s", staged_s) if is_known else in_bed_s, in_bed_s)
     awakenings = sum(b.start - a.end >= MIN_AWAKENING_S for a, b in pairwise(asleep))
+    awake_s = asleep[0].start - sleep.start if asleep else 0  # 0 if going to bed was not seen
     confidence = CONFIDENCE if is_known else STATED_UNSEEN  # a phone knows only the time in bed
     return Sleep(
         start=sleep.start,
@@ -123,7 +155,7 @@ def _described(sleep: ReportedSleep) -> Sleep:
         wake_up=asleep[-1].end if asleep else None,
         is_nap=in_bed_s < NIGHT * EPOCH_S,
         stages=stages,
-        latency_s=given.get("latency_s", asleep[0].start - sleep.start if asleep else None),
+        latency_s=given.get("latency_s", awake_s or None),
         awakenings=round(given["awakenings"])
         if "awakenings" in given
         else awakenings

@@ -20,8 +20,8 @@ from analytics.wearer import Wearer
 MINUTE_S = 60.0
 # About the most that a person can do in a second.
 MOST_PER_S = {
-    "steps": 4.0, "distance_m": 20.0, "floors": 0.2, "active_minutes": 1 / 60,
-    "active_calories": 0.5, "resting_calories": 0.05,
+    "steps": 4.0, "walked_m": 6.0, "ridden_m": 20.0, "floors": 0.2,
+    "active_minutes": 1 / 60, "active_calories": 0.5, "resting_calories": 0.05,
 }  # fmt: skip
 
 
@@ -33,10 +33,6 @@ class Own:
     sensed: Series  # the ticks in which it was measured
     figure: Figure  # the day's, from these alone
     sure: BoolArray | None = None  # the events that count among friends
-
-    def without(self, spans: Sequence[Span]) -> "Own":
-        events, sensed = (each.where(~during(each.t, spans)) for each in (self.events, self.sensed))
-        return Own(events, sensed, self.figure)
 
 
 @dataclass(frozen=True)
@@ -58,11 +54,23 @@ def own_accounts(
     barometer = day["elevation"] if len(day["intensity"]) else Series.empty()
     return {
         "steps": own_steps(day, figures["steps"], sure_of(day, steps)),
-        "distance_m": Own(metres_travelled(day), day["speed"], figures["distance_m"]),
         "floors": Own(floors, barometer, figures["floors"], sure_of(day, rises)),
         "active_minutes": Own(spent.active, spent.active, figures["active_minutes"], spent.sure),
         "active_calories": Own(replace(energy, value=kcal - resting), energy, figures["calories"]),
         "resting_calories": Own(replace(energy, value=resting), energy, figures["calories"]),
+    }
+
+
+def own_distances(day: Timeline, figure: Figure, outranked: Sequence[Span]) -> dict[str, Own]:
+    """That we saw no ride says nothing against one, as on an exercise bicycle."""
+    metres, speed = (
+        s.where(~during(s.t, outranked)) for s in (metres_travelled(day), day["speed"])
+    )
+    rides = [each for each in day.activities if each.label in ("cycle", "swim")]
+    ridden, riding = during(metres.t, rides), during(speed.t, rides) & (speed.value > 0)
+    return {
+        "walked_m": Own(metres.where(~ridden), speed, figure),
+        "ridden_m": Own(metres.where(ridden), speed.where(riding), figure),
     }
 
 
@@ -72,9 +80,17 @@ def own_steps(day: Timeline, figure: Figure, sure: BoolArray | None = None) -> O
 
 
 def shares_of(measure: str, own: Own, day: Timeline, layers: Sequence[Layer]) -> Shares:
-    """A reported zero takes no time: a watch in a drawer says 0 too."""
-    theirs = [(source, rows[rows[:, 2] > 0]) for source, rows in layers]
+    theirs = [(source, _not_zero(rows)) for source, rows in layers]
     return share_out([(OWN, _claimed_minutes(own, day)), *theirs], MOST_PER_S[measure])
+
+
+def _not_zero(rows: FloatArray) -> FloatArray:
+    """A zero revises what its source said before. It takes no time: a watch in a drawer says 0."""
+    zeros, rest = rows[rows[:, 2] == 0], rows[rows[:, 2] > 0]
+    if not len(zeros):
+        return rest
+    start, end, _, as_of = zeros[np.searchsorted(zeros[:, 0], rest[:, 0], side="right") - 1].T
+    return np.asarray(rest[(start > rest[:, 0]) | (end < rest[:, 1]) | (as_of <= rest[:, 3])])
 
 
 def _claimed_minutes(own: Own, day: Timeline) -> FloatArray:

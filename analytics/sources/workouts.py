@@ -6,19 +6,33 @@ from typing import Any
 
 import numpy as np
 
-from analytics.reports import BY_HAND, CONFIDENCE, ReportedWorkout
+from analytics.reports import BY_HAND, CONFIDENCE, ReportedWorkout, Reports
 from analytics.route import height
 from analytics.route.fixes import Route, route_of
 from analytics.route.following import ROUTE_M, TRUST_BY_METRES, metres_travelled, ticks_between
-from analytics.series import TRUSTED, UNKNOWN, Figure, named, reported
+from analytics.series import TRUSTED, UNKNOWN, Figure, Span, named, reported
+from analytics.sources.layers import share_out
 from analytics.sources.levels import mean_of
-from analytics.sources.reported_workouts import ALIKE, SAME, SUMS, Accounts, shared
+from analytics.sources.ranking import WALKED
+from analytics.sources.reported_workouts import (
+    ALIKE,
+    MOSTLY,
+    SUMS,
+    Accounts,
+    are_alike,
+    covered,
+    sport_of,
+)
 from analytics.timeline import TICK_S, Timeline
 from analytics.workouts import Workout
 from analytics.workouts.figures import pace
 from analytics.workouts.lengths import Length
 
 PAUSE_S = 15.0  # between readings of the pulse; any longer, and the watch was stopped
+SLACK_S = 120.0  # by which a total may overhang the workout that it counts for
+# A workout's figure, by the measure that can stand in for it. The earlier is the better.
+COUNTED = {"calories": "calories", "active_calories": "calories", "any_distance_m": "distance_m"}
+COUNTED_ON_FOOT = COUNTED | {"distance_m": "distance_m", "steps": "steps"}
 FIGURES = (*SUMS[1:], "heart_rate", "max_heart_rate", "cadence")
 
 
@@ -28,48 +42,44 @@ def merged_workouts(
     """`timeline` has followed its route, and has the others' readings."""
     if not (groups or len(timeline.fixes) or timeline.sources):
         return list(own)
-    route, left, found = route_of(timeline.fixes), list(own), []
-    for group in groups:
-        same = [each for each in left if shared(each, group[0])[1] >= SAME]
-        best = next((each for each in same if _stands(each, group[0], timeline)), None)
-        if best is None:
-            left = [each for each in left if each not in same]
-            if workout := _from_report(group, same, timeline):
-                found.append(_filled(_along(workout, timeline, route), group, timeline))
-        elif shared(best, group[0])[0] >= ALIKE:
-            left.remove(best)
-            found.append(_filled(_along(best, timeline, route), group, timeline))
-    found += [_filled(_along(each, timeline, route), (), timeline) for each in left]
+    left, replaced = list(groups), []
+    chosen: list[tuple[Workout, Accounts]] = []
+    for each in own:
+        within = [g for g in left if covered(g[0], each) >= MOSTLY and g[0].source != BY_HAND]
+        if covered(each, *(group[0] for group in groups)) < MOSTLY:  # it is far the longer
+            left = [g for g in left if g not in within or g[0].label != each.label]
+            chosen.append((each, ()))
+        elif len(within) == 1 and _stands(each, within[0][0], timeline):
+            left.remove(within[0])
+            chosen.append((each, within[0] if are_alike(each, within[0][0]) else ()))
+        else:
+            replaced.append(each)
+    chosen += [(_from_report(group, replaced, timeline), group) for group in left]
+    route = route_of(timeline.fixes)
+    found = (_filled(_along(each, timeline, route), group, timeline) for each, group in chosen)
     return sorted(found, key=lambda each: each.start)
 
 
 def _stands(own: Workout, theirs: ReportedWorkout, timeline: Timeline) -> bool:
-    """Say whether our own sensors saw nearly all of a workout, and are sure of it."""
-    common_s = min(own.end, theirs.end) - max(own.start, theirs.start)
+    """Say whether our own sensors found nearly all of a workout, and are sure of it."""
     sensed_s = TICK_S * np.isfinite(timeline.between(own.start, own.end)["intensity"].value).sum()
-    whole = min(common_s, sensed_s) >= ALIKE * (theirs.end - theirs.start)
-    return bool(whole and own.confidence >= TRUSTED and theirs.source != BY_HAND)
+    share = min(covered(theirs, own), sensed_s / (theirs.end - theirs.start))
+    told = covered(own, *timeline.sources.get("activities", ()))
+    return bool(share >= ALIKE and told < MOSTLY and own.confidence >= TRUSTED)
 
 
-def _from_report(group: Accounts, same: Sequence[Workout], timeline: Timeline) -> Workout | None:
+def _from_report(group: Accounts, own: Sequence[Workout], timeline: Timeline) -> Workout:
     first = group[0]
-    labels = [each.label for each in group if each.label != "unknown"] + [w.label for w in same]
-    doing = timeline.between(first.start, first.end).activities
-    seconds = {
-        label: sum(span.end - span.start for span in doing if span.label == label)
-        for label in ("walk", "run", "cycle", "vehicle")
-    }
-    label = next(iter(labels), max(seconds, key=seconds.__getitem__) * any(seconds.values()))
-    if label == "vehicle":  # a track that names no sport, and was driven
-        return None
-    alike = next((each for each in same if shared(each, first)[0] >= ALIKE), None)
+    alike = next((each for each in own if are_alike(each, first)), None)
+    is_named = any(each.label != "unknown" for each in group)
+    label = alike.label if alike and not is_named else sport_of(group, timeline.activities)
     timed = next((each for each in group if "moving_s" in each.figures), first)
     ours: dict[str, Any] = {k: getattr(alike, k, UNKNOWN) for k in (*FIGURES, "pace_s_per_km")}
     return Workout(
         **ours,
         start=first.start,
         end=first.end,
-        label=label or "other",
+        label=label,
         confidence=CONFIDENCE,
         moving_s=timed.figures.get("moving_s", first.end - first.start),
         timed_by=timed.source if timed.figures else "",
@@ -112,20 +122,34 @@ def _over(workout: Workout, distance_m: Figure) -> Workout:
     return replace(workout, distance_m=distance_m, pace_s_per_km=pace(distance_m, workout.moving_s))
 
 
+def _totals_within(workout: Workout, reports: Reports) -> dict[str, Figure]:
+    """Add up what a source counted during a workout. A share of a day's total would be a guess."""
+    found: dict[str, Figure] = {}
+    during = Span(start := workout.start, end := workout.end, workout.label)
+    for measure, name in (COUNTED_ON_FOOT if workout.label in WALKED else COUNTED).items():
+        for source, rows in reports.by_source(measure).items():
+            inside = rows[(rows[:, 0] > start - SLACK_S) & (rows[:, 1] < end + SLACK_S)]
+            if np.sum(inside[:, 1] - inside[:, 0]) >= MOSTLY * (end - start):
+                for amount in share_out([(source, inside)], np.inf).by_source([during]).values():
+                    found.setdefault(name, reported(amount, [source], CONFIDENCE))
+    return found
+
+
 def _filled(workout: Workout, group: Accounts, timeline: Timeline) -> Workout:
     """Fill in what we do not know surely: from the reported totals, or else from the readings."""
     seen = timeline.between(workout.start, workout.end + 1e-3)
-    theirs: dict[str, Figure] = {}
+    theirs = _totals_within(workout, seen.reports)
     if (mean := mean_of(seen, "heart_rate", PAUSE_S)).value:
         highest = float(seen["heart_rate"].value[seen["heart_rate"].trusted].max())
-        theirs = {"heart_rate": mean, "max_heart_rate": replace(mean, value=highest)}
+        theirs |= {"heart_rate": mean, "max_heart_rate": replace(mean, value=highest)}
     typed: set[str] = set()
     for each in reversed(group):
         given = {name: value for name, value in each.figures.items() if name in FIGURES}
         theirs |= {name: reported(v, [each.source], CONFIDENCE) for name, v in given.items()}
         typed |= given.keys() if each.source == BY_HAND else set()
     # A device that recorded the route knows its length better than the sum of its fixes does.
-    first = typed | ({"distance_m"} if workout.has_route else set())
+    measured = workout.has_route and any("distance_m" in each.figures for each in group)
+    first = typed | ({"distance_m"} if measured else set())
     taken = {
         k: v for k, v in theirs.items() if k in first or getattr(workout, k).confidence < TRUSTED
     }

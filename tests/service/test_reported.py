@@ -1,11 +1,14 @@
 """Figures that another device computed, merged with our own and with each other's."""
 
+import re
 from datetime import date, timedelta
 from itertools import permutations
 
 import pytest
+from django.urls import reverse
 
 from accounts.friends import friendships
+from analytics.result import FLOOR_M
 from companion.simulator import MOTION_ONLY, Bout
 from tests.service.harness import DATE, NOON, Account, iso, pulse_only, simulated, unix
 from tests.service.reports import night, report, workout
@@ -124,7 +127,9 @@ def test_a_reported_night_has_its_stages_and_can_be_corrected(alice):
         1,
     ]
     assert (alice.value("sleep_minutes"), sleep["asleep_s"]["tolerance"]) == (195, None)
-    assert "From Watch" in alice.browser.get(f"/sleep/{sleep['id']}").text
+    page = alice.browser.get(f"/sleep/{sleep['id']}").text
+    assert "From Watch" in page
+    assert re.findall(r'<th scope="row">(\w+)', page) == ["Awake", "REM", "Light", "Deep"]
 
     alice.call("patch", f"sleep/{sleep['id']}", {"start": iso(BEDTIME + 1800)})
     assert alice.value("sleep_minutes") == 175
@@ -238,8 +243,9 @@ def test_a_days_last_weight_goes_to_the_log_unless_one_was_typed(alice):
     alice.call("post", "weights", {"date": "2026-03-09", "kg": 70})
     for start, kg in ((NOON + 60, 72.5), (NOON, 73), (NOON - DAY_S, 71)):
         report(alice.watch, "Scale", start, weight_kg=[(0, 0, kg)])
-    logged = [(each["date"], each["kg"]) for each in alice.get("weights")["results"]]
-    assert logged == [(DATE, 72.5), ("2026-03-09", 70)]
+    logged = [(w["date"], w["kg"], w["source"]) for w in alice.get("weights")["results"]]
+    assert logged == [(DATE, 72.5, "Scale"), ("2026-03-09", 70, None)]
+    assert "· Scale" in alice.browser.get(reverse("weights")).text
     assert alice.get("days")["results"] == []
 
 
@@ -283,3 +289,120 @@ def test_reports_outlive_cold_storage_and_their_figures_outlive_retention(alice,
 def test_a_malformed_report_is_rejected_with_its_cause(alice, reported, cause):
     answer = alice.watch.post({"epochs": [{"id": 1, "start": NOON, "reported": reported}]}).json()
     assert cause in answer["rejected"][0]["reason"]
+
+
+def test_a_short_workout_does_not_push_out_the_long_one_around_it(alice):
+    report(alice.watch, "Edge", workouts=[workout("cycle", 3000, distance_m=20_000)])
+    report(alice.watch, "Watch", workouts=[workout("cycle", 300, 600, distance_m=1500)])
+    assert (only(alice, "workouts")["source"], alice.value("distance_m")) == ("Edge", 20_000)
+
+
+def test_a_ride_from_one_source_adds_to_the_walking_of_another(alice):
+    report(alice.watch, "Watch", distance_m=[(0, 900, 500), (900, 1800, 500)])
+    ride = workout("cycle", 900, 450, distance_m=6000)
+    report(alice.watch, "Edge", workouts=[ride], distance_m=[(450, 900, 3000), (900, 1350, 3000)])
+    assert alice.value("distance_m") == 7000
+
+
+def test_a_workout_that_our_sensors_missed_stays_a_reported_one(alice):
+    alice.watch.sync(simulated(Bout("desk", 600), tracker=MOTION_ONLY))
+    report(alice.pair("Other"), "Watch", workouts=[workout("cycle", 600, distance_m=4000)])
+    assert (only(alice, "workouts")["source"], alice.value("distance_m")) == ("Watch", 4000)
+    (span,) = alice.get("activities", start=iso(NOON), end=iso(NOON + 600))["results"]
+    assert (span["label"], span["source"]) == ("cycle", "Watch")
+
+
+def test_a_workout_or_a_sleep_stretched_over_its_neighbour_adds_it_up(alice):
+    runs = [workout("run", 600, start, distance_m=2000) for start in (0, 900)]
+    naps = [night(("light", 30)), {"start": 6000, "end": 7200, "figures": {"asleep_s": 1100}}]
+    naps[1]["stages"] = [{"start": 6000, "end": 7200, "label": "deep"}]
+    report(alice.watch, "Watch", workouts=runs)
+    report(alice.watch, "Watch", MIDNIGHT, sleeps=naps)
+    alice.call("patch", f"workouts/{NOON:.0f}", {"end": iso(NOON + 1500)})
+    alice.call("patch", f"sleep/{MIDNIGHT:.0f}", {"end": iso(MIDNIGHT + 7200)})
+    assert (only(alice, "workouts")["distance_m"]["value"], alice.value("distance_m")) == (
+        4000,
+        4000,
+    )
+    assert only(alice, "sleep")["asleep_s"]["value"] == 3000
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "steps"),
+    [
+        ([(0, 1800, 800)], [(0, 60, 10)], 800),
+        ([(0, 1800, 800)], [(0, 1500, 300)], 300),
+        ([(0, 60, 100), (60, 120, 100)], [(0, 120, 0)], 0),
+    ],
+)
+def test_a_revision_replaces_only_what_it_covers(alice, first, later, steps):
+    report(alice.watch, "Watch", as_of=NOON + 7200, steps=later)
+    report(alice.watch, "Watch", as_of=NOON + 3600, steps=first)
+    assert alice.value("steps") == steps
+
+
+def test_undated_revisions_in_one_sync_count_in_their_order(alice):
+    def epoch(steps):
+        figures = {"steps": {"start": [0], "end": [600], "value": [steps]}}
+        return {"id": steps, "start": NOON, "reported": {"source": "Pulsewell", "figures": figures}}
+
+    alice.watch.post({"epochs": [epoch(900), epoch(400)]})
+    alice.workers.drain()
+    assert alice.value("steps") == 400
+
+
+def test_a_weight_that_is_changed_back_follows_and_a_removed_one_stays_removed(alice):
+    for minute, kg in enumerate((70, 80, 70)):
+        report(alice.watch, "Scale", as_of=NOON + 60 * minute, weight_kg=[(0, 0, kg)])
+    weight = only(alice, "weights")
+    assert weight["kg"] == 70
+    alice.call("delete", f"weights/{weight['id']}")
+    report(alice.watch, "Scale", as_of=NOON + 600, weight_kg=[(0, 0, 70)])
+    assert alice.get("weights")["results"] == []
+
+
+def test_a_scrap_of_a_night_yields_to_another_sources_whole_one(alice):
+    report(alice.watch, "Watch", BEDTIME, sleeps=[night(("light", 90))])
+    report(alice.watch, "Ring", BEDTIME, sleeps=[night(("asleep", 420))])
+    sleep = only(alice, "sleep")
+    assert (sleep["source"], sleep["asleep_s"]["value"]) == ("Ring", 420 * 60)
+    assert (sleep["efficiency"]["value"], sleep["latency_s"]["value"]) == (None, None)
+
+
+def test_a_night_that_is_sent_again_shorter_from_the_same_start_is_shorter(alice):
+    for as_of, minutes in ((NOON, 420), (NOON + 60, 300)):
+        report(alice.watch, "Watch", BEDTIME, as_of=as_of, sleeps=[night(("light", minutes))])
+    assert alice.value("sleep_minutes") == 300
+
+
+@pytest.mark.parametrize(("hours", "nights"), [(-9, 1), (9, 1), (24, 2)])
+def test_a_night_that_is_read_again_in_another_time_zone_counts_once(alice, hours, nights):
+    whole = night(("asleep", 420), asleep_s=24000)
+    report(alice.watch, "Fitbit", BEDTIME, as_of=NOON, sleeps=[whole])
+    report(alice.watch, "Fitbit", BEDTIME + 3600 * hours, as_of=NOON + 60, sleeps=[whole])
+    found = alice.get("sleep")["results"]
+    assert (len(found), found[0]["id"]) == (nights, BEDTIME + 3600 * hours)
+
+
+def test_a_phone_that_is_known_by_its_model_comes_after_a_band(alice):
+    report(alice.watch, "Pixel 8", steps=[(0, 600, 400)])
+    report(alice.watch, "Xiaomi Band", steps=[(0, 600, 900)])
+    assert (alice.value("steps"), alice.day()["steps"]["source"]) == (900, "Xiaomi Band")
+
+
+def test_a_workout_with_no_totals_takes_those_within_it_but_no_share_of_a_days(alice):
+    minutes = [(t, t + 60, 150) for t in range(0, 3000, 60)]
+    report(alice.watch, "Watch", MIDNIGHT, active_calories=[(0, DAY_S, 600)])
+    report(alice.watch, "Watch", workouts=[workout("run", 1800, 600)], distance_m=minutes)
+    found = only(alice, "workouts")
+    assert (found["distance_m"]["value"], found["calories"]["value"]) == (4500, None)
+
+
+def test_a_climb_on_foot_counts_for_the_day_and_a_rides_does_not(alice):
+    both = [workout("run", 1800, climb_m=90), workout("cycle", 1800, 3600, climb_m=300)]
+    report(alice.watch, "Watch", workouts=both)
+    assert (alice.value("climb_m"), alice.value("floors")) == (
+        90,
+        pytest.approx(90 / FLOOR_M, 0.01),
+    )
+    assert "or reported by Watch" in alice.browser.get(f"/trends?figure=floors&end={DATE}").text

@@ -13,7 +13,7 @@ from accounts.friends import friendships
 from companion.simulator import MOTION_ONLY, Bout
 from pulsewell.settings import environment
 from tests.analytics.ways import EAST_M, HOME, eastwards, way, with_way
-from tests.service.harness import DATE, NOON, iso, loose_run, simulated
+from tests.service.harness import DATE, NOON, iso, loose_run, pulse_only, simulated
 from tests.service.reports import report, workout
 from tests.service.test_transfers import upload
 from trackers.metrics.models import MeasuredDistance
@@ -119,6 +119,24 @@ def test_only_the_first_routes_refit_so_that_history_is_not_computed_again_for_e
     assert list(starts) == [12, 13, 14]
 
 
+def test_the_refit_settles_where_two_days_overlap(alice):
+    walk = with_way(simulated(Bout("walk", 240), tracker=MOTION_ONLY), eastwards(240, 1.5))
+    alice.watch.sync(walk, NOON + 6 * 3600, timezone="Asia/Tokyo")
+    strap = alice.pair("Strap")
+    for hours in (-2, 8):
+        strap.sync(pulse_only(60), NOON + hours * 3600)
+    alice.workers.drain()
+    assert (alice.get("status")["pending"], MeasuredDistance.objects.count()) == (0, 1)
+
+
+@pytest.mark.slow
+def test_a_ride_through_the_night_and_the_next_morning_has_its_whole_route(alice):
+    start, seconds = NOON + 11 * 3600, 9 * 3600
+    report(alice.watch, "Tracker", start, workouts=[workout("cycle", seconds)])
+    alice.watch.sync(eastwards(seconds, 6), start, seconds=1800)
+    assert only_workout(alice)["distance_m"]["value"] == pytest.approx(6 * seconds, rel=0.001)
+
+
 def test_positions_reach_no_friend_reviewer_webhook_or_log(alice, bob, clock, caplog):
     caplog.set_level(logging.DEBUG)
     clock.set(NOON + 600)
@@ -174,3 +192,26 @@ def test_an_impossible_entry_is_refused(alice, change, field):
     entry = {"label": "walk", "start": iso(NOON), "end": iso(NOON + 600)} | change
     answer = alice.api.post("/api/v1/workouts", entry)
     assert (answer.status_code, answer.json()["errors"][0]["field"]) == (400, field)
+
+
+def test_removing_an_entry_leaves_what_was_recorded_then(alice):
+    entry = {"label": "cycle", "start": iso(NOON), "end": iso(NOON + 3600), "distance_m": 5000}
+    for _ in range(2):
+        alice.call("post", "workouts", entry)
+        alice.call("patch", f"workouts/{NOON:.0f}", {"label": "walk", "end": iso(NOON + 3300)})
+        found = only_workout(alice)
+        assert (found["label"], found["distance_m"]["value"]) == ("walk", 5000)
+        alice.call("delete", f"workouts/{NOON:.0f}")
+        assert (alice.get("workouts")["results"], alice.value("active_minutes")) == ([], None)
+    report(alice.watch, "Watch", workouts=[workout("run", 1800)])
+    assert only_workout(alice)["label"] == "run"
+    typed = alice.user.devices.get(name="Entered by hand")
+    assert "New token" not in alice.browser.get(f"/devices/{typed.pk}").text
+
+
+@pytest.mark.parametrize(("metres_per_s", "minutes"), [(3, 20), (28, None)])
+def test_a_bare_tracks_active_minutes_leave_out_its_stops_and_a_drive(alice, metres_per_s, minutes):
+    speed = np.repeat([metres_per_s, 0, metres_per_s], 600)
+    report(alice.watch, "GPX", workouts=[workout("unknown", 1800)])
+    alice.watch.sync(way(np.cumsum(speed)), seconds=1800)
+    assert alice.value("active_minutes") == minutes

@@ -13,7 +13,7 @@ from django.contrib.auth.decorators import login_required
 from django.core.exceptions import ValidationError
 from django.core.paginator import Page, Paginator
 from django.db.models import Sum
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
@@ -77,7 +77,12 @@ def own(model: type[_Row], user: User, **lookup: Any) -> _Row:
 def own_episode(model: type[_Episode], user: User, key: int) -> _Episode:
     """Find a workout or a sleep, and show its times in the zone of its day."""
     freshness.catch_up(user)
-    episode = own(model, user, start=moment(min(key, 10**10)))
+    rows: Any = model
+    episode: _Episode | None = (
+        rows.objects.owned_by(user).filter(start=moment(min(key, 10**10))).first()
+    )
+    if episode is None:
+        raise Http404("Nothing of yours starts at that time.")
     timezone.activate(calendar.zone(episode.day.timezone))
     return episode
 

@@ -47,7 +47,7 @@ def points(user: User, key: str, first: date, last: date) -> list[Point]:
     """Return the days that have a value, in order."""
     if key == "weight":
         weights = Weight.objects.owned_by(user).filter(date__range=(first, last))
-        return [Point(each.date, Figure(each.kg, 1.0)) for each in weights.order_by("date")]
+        return [Point(w.date, figure_from(w.kg, 1.0, w.source)) for w in weights.order_by("date")]
     dates = first - timedelta(days=BASELINE_DAYS), last
     if key in KINDS:
         rows = Assessment.objects.owned_by(user).filter(kind=key, day__date__range=dates)

@@ -31,6 +31,7 @@ def process_block(
     def store(results: Sequence[tuple[Block, BlockResult]]) -> None:
         _store(results)
         seen = [(block, codec.decode(bytes(each.data), block.start)) for block, each in results]
+        _note_long_workouts(seen)
         for post_process in post_processors:
             post_process(seen)
         pacing.plan(seen, planners)
@@ -108,6 +109,18 @@ def _store(results: Sequence[tuple[Block, BlockResult]]) -> None:
     times = [(block.start, block.end, result.timezone) for block, result in results]
     days.note_results(first.user, times, _day_interval(last))
     calibration.refit_if_referenced(first.device, first.start, last.end)
+
+
+def _note_long_workouts(seen: Sequence[tuple[Block, Timeline]]) -> None:
+    """A reported workout may go on for longer than its day looks ahead."""
+    starts = {
+        each.start
+        for block, timeline in seen
+        for each in timeline.reports.workouts
+        if each.start < block.start - days.AFTER_S
+    }
+    for start in starts:
+        days.note_results(seen[0][0].user, [(start, start + 1, "")])
 
 
 def _day_interval(block: Block) -> timedelta:

@@ -21,6 +21,7 @@ from analytics.wear.decision import wear_bias
 from trackers.devices import pairing
 from trackers.devices.models import Device, moment
 from trackers.metrics import cold_results, timelines
+from trackers.metrics.calendar import LocalDay
 from trackers.metrics.models import Correction, MeasuredDistance, SpO2Reading
 from trackers.prepared import Query, prepared
 
@@ -53,15 +54,17 @@ def add_distance(
     return distance
 
 
-def note_routes(user: User, start: float, end: float, stretches: Sequence[Stretch]) -> None:
+def note_routes(user: User, day: LocalDay, stretches: Sequence[Stretch]) -> None:
     """Fit to a day's routes, in place of those that it had. Hold the owner's lock.
 
     Each fit has the device's whole history computed again, so only its first few routes count.
     """
+    start, end, _ = day.bounds()
+    stretches = [each for each in stretches if day.holds(each.start)]
     seen = timelines.results(user, start, end).filter(bundle=None).values("block__device")
     for device in Device.objects.filter(pk__in=seen):
         stored = {_key(each): each for each in device.distances.exclude(route_of="")}
-        wanted = {key for key in stored if not start <= key.start < end}
+        wanted = {key for key in stored if not day.holds(key.start)}
         for each in stretches:
             if each in _earliest(wanted | {each}) and _is_walked_with(device, each):
                 wanted.add(each)

@@ -115,7 +115,7 @@ def _outside(old: Times, new: Times) -> list[Times]:
 
 
 def delete_workout(*, workout: Workout) -> None:
-    """Say that this was no workout. Its steps and calories still count."""
+    """Say that this was no workout. The steps and calories that were measured still count."""
     correct(user=workout.day.user, start=workout.start, end=workout.end, label="no_workout")
 
 

@@ -67,7 +67,7 @@ def _compute(day: Day) -> Outcome | None:
     local = LocalDay.of(day.user, day.date)
     start, end, zone = local.bounds()
     try:
-        slots = dict(timelines.slots(day.user, start - BEFORE_S, end + AFTER_S, complete=True))
+        slots = _slots(day, start, end)
     except timelines.GivenUpError:
         return None  # it keeps the figures that it had from all of its series
     around = join(list(slots.values()))
@@ -116,6 +116,15 @@ def _compute(day: Day) -> Outcome | None:
     )
 
 
+def _slots(day: Day, start: int, end: int) -> dict[int, Timeline]:
+    """Read the day with the hours on either side, and to the end of any workout reported in it."""
+    slots = dict(timelines.slots(day.user, start - BEFORE_S, end + AFTER_S, complete=True))
+    ends = [w.end for each in slots.values() for w in each.reports.workouts if w.start < end]
+    if max(ends, default=0) > end + AFTER_S:
+        slots |= timelines.slots(day.user, end + AFTER_S, max(ends), complete=True)
+    return slots
+
+
 def _wearer(day: Day, start: int, end: int) -> Wearer:
     """Blocks whose raw data has expired cannot follow a change of profile, so nor may their day."""
     if day.wearer and blocks.any_sealed(Block.objects.owned_by(day.user), start, end):
@@ -140,8 +149,7 @@ def _store(day: Day, outcome: Outcome) -> None:
     )
     assessments.store(day=day, findings=outcome.assessed.findings)
     if len(outcome.around.fixes):
-        stretches = [s for s in measured_stretches(outcome.around) if outcome.local.holds(s.start)]
-        calibration.note_routes(day.user, outcome.start, outcome.end, stretches)
+        calibration.note_routes(day.user, outcome.local, measured_stretches(outcome.around))
     day.workouts.all().delete()
     Workout.objects.bulk_create(
         Workout(

@@ -43,10 +43,17 @@ def change_profile(*, user: User, weight_kg: float | None = None, **details: Any
 
 
 @transaction.atomic
-def record_weight(*, user: User, date: date, kg: float) -> Weight:
+def record_weight(
+    *,
+    user: User,
+    date: date,
+    kg: float,
+    source: str | None = None,
+    reported: list[float] | None = None,
+) -> Weight:
     ownership.lock(user.pk)
     weight, _ = Weight.objects.update_or_create(
-        user=user, date=date, defaults={"kg": kg, "reported": None}
+        user=user, date=date, defaults={"kg": kg, "source": source, "reported": reported}
     )
     _recompute_from(user, date)
     return weight
@@ -57,24 +64,36 @@ class ReportedWeight(NamedTuple):
     as_of: float
     kg: float
     timezone: str  # blank follows the profile
+    source: str
 
 
-def log_reported_weights(*, user: User, weights: Iterable[ReportedWeight]) -> None:
-    """A day keeps its last weight, unless one was entered by hand. Hold the owner's lock."""
+def log_reported_weights(*, user: User, weights: Iterable[ReportedWeight], are_new: bool) -> None:
+    """A day keeps its last weight, unless one was entered by hand. Hold the owner's lock.
+
+    A weight that was removed from the log does not come back when it is sent again.
+    """
     home = Profile.objects.values_list("timezone", flat=True).get(user=user)
     latest = {calendar.local_date(each.at, each.timezone or home): each for each in sorted(weights)}
     stored = Weight.objects.owned_by(user).filter(date__range=(min(latest), max(latest)))
     known = {each.date: each for each in stored}
     newer = [
-        Weight(user=user, date=day, kg=round(each.kg, 2), reported=[each.at, each.as_of])
+        Weight(
+            user=user,
+            date=day,
+            kg=round(each.kg, 2),
+            source=each.source,
+            reported=[each.at, each.as_of],
+        )
         for day, each in latest.items()
-        if day not in known or (known[day].reported or [math.inf]) < [each.at, each.as_of]
+        if (
+            (known[day].reported or [math.inf]) < [each.at, each.as_of] if day in known else are_new
+        )
     ]
     Weight.objects.bulk_create(
         newer,
         update_conflicts=True,
         unique_fields=["user", "date"],
-        update_fields=["kg", "reported"],
+        update_fields=["kg", "source", "reported"],
     )
     if changed := [w.date for w in newer if w.date not in known or known[w.date].kg != w.kg]:
         _recompute_from(user, min(changed), max(changed))

@@ -17,7 +17,7 @@ from accounts.models import User
 from analytics.day.merge import merge
 from analytics.series import Span
 from analytics.sources.combining import Combined, combine, has_more
-from analytics.timeline import Timeline, join
+from analytics.timeline import NO_FIXES, Timeline, join
 from trackers.devices.models import BLOCK_S, moment
 from trackers.metrics import codec, result_files
 from trackers.metrics.models import BlockResult, Correction
@@ -112,19 +112,26 @@ def load_combined(
     start: float,
     end: float,
     *,
-    names: Collection[str] | None = None,
+    names: Collection[str],
     device: UUID | None = None,
+    routed: bool = True,
 ) -> Combined:
-    """Return a time as its day has it: along its route, and with what other devices reported.
+    """Return a time as its day has it: with what other devices reported, and along its route.
 
     It may reach beyond that time, since a journey or a total is judged as a whole.
     """
-    seen = load(user, start, end, names=names, device=device)
+
+    def read(first: float, last: float, names: Collection[str]) -> Timeline:
+        found = slots(user, first, last, names=names, device=device)
+        parts = [part if routed else replace(part, fixes=NO_FIXES) for _, part in found]
+        return join(parts).between(first, last)
+
+    seen = read(start, end, names)
     if not has_more(seen):
         return Combined(seen, seen)
     rows = seen.reports.rows.values()
     first = min([start - JOURNEY_S, *(float(each[:, 0].min()) for each in rows)])
     last = max([end + JOURNEY_S, *(float(each[:, 1].max()) for each in rows)])
-    names = None if names is None else {*names, *JUDGED_BY}
-    wider = load(user, first, last, names=names, device=device)
+    judged_by = JUDGED_BY if len(seen.fixes) or "steps" in names else ()
+    wider = read(first, last, {*names, *judged_by})
     return combine(wider, corrections_during(user, first, last))

@@ -6,6 +6,7 @@ from datetime import date
 from accounts.friends import access
 from accounts.friends.models import Friendship
 from accounts.models import User
+from analytics.reports import BY_HAND
 from analytics.series import UNKNOWN, Figure, figure_from, source_of
 from trackers.metrics import freshness
 from trackers.metrics.models import Day
@@ -35,4 +36,6 @@ def shared_day(friendship: Friendship, day: date) -> SharedDay:
 
 def _unnamed(figure: Figure) -> Figure:
     """What someone calls their devices is their own business."""
-    return figure_from(figure.value, figure.confidence, source_of(figure) and "another device")
+    source = source_of(figure)
+    shown = source and (source if source == BY_HAND else "another device")
+    return figure_from(figure.value, figure.confidence, shown)

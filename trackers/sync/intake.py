@@ -60,7 +60,7 @@ def receive(
             is_new = row.digest not in same_id
             if is_new:
                 _place(row, offset, received_at)
-                row.as_of = revisions.date_of(epoch, received_at, row.clock_offset_s)
+                row.as_of = revisions.date_of(epoch, row, received_at, len(new))
                 if not row.quarantine and any(not other.quarantine for other in same_id.values()):
                     row.quarantine = Epoch.Quarantine.CONFLICT
                     row.reason = "Its id was already used for an epoch with other samples or times."

@@ -30,7 +30,7 @@ TABLES: dict[str, Table] = {
         Device,
         ("id", "name", "model", "placement", "fixtures", "pool_length_m", "metres_per_rotation"),
     ),
-    "weights": (Weight, ("date", "kg")),
+    "weights": (Weight, ("date", "kg", "source", "reported")),
     "corrections": (Correction, ("device", "start", "end", "label")),
     "spo2_readings": (SpO2Reading, ("device", "at", "spo2")),
     "distances": (MeasuredDistance, ("device", "start", "end", "distance_m")),
@@ -42,6 +42,6 @@ EPOCH: Table = (
     Epoch,
     ("start", "clock_offset_s", "timezone", "quarantine", "reason", "left_out", "as_of"),
 )
-LATER = ("as_of",)  # fields that an older archive lacks
+LATER = ("as_of", "source", "reported")  # fields that an older archive lacks
 # The fields whose key in the archive is not their name.
 KEYS = {"quarantine": "held"}

@@ -135,6 +135,8 @@ def _restore_settings(user: User, document: Mapping[str, Any]) -> tuple[dict[str
     devices = {str(row["id"]): _device(user, row) for row in rows["devices"]}
     changed = False
     for row in rows["weights"]:
+        for unix_s in checks.sequence(row["reported"] or [], "reported", 2):
+            checks.unix_time(unix_s, "reported")
         if not user.weights.filter(date=row["date"]).exists():
             profiles.record_weight(user=user, **row)
     # One that is repeated within the archive counts, since the later of two holds.

@@ -13,7 +13,6 @@ from analytics.reports import OF_A_WORKOUT
 from analytics.result import ACTIVITIES
 from trackers import wire
 from trackers.api.fields import Moment, Number
-from trackers.metrics import corrections
 from trackers.metrics.api.episodes import (
     EpisodeDetail,
     EpisodeList,
@@ -87,7 +86,7 @@ class WorkoutDetail(EpisodeDetail[Workout]):
 
     @extend_schema(summary="Say that this was no workout", responses={202: None})
     def delete(self, request: Request, pk: int) -> Response:
-        corrections.delete_workout(workout=self.get_object())
+        by_hand.remove_workout(workout=self.get_object())
         return Response(status=202)
 
 

@@ -14,7 +14,6 @@ from trackers.wire import limits
 from trackers.wire.types import Epoch
 
 HOUR_S = 3600
-SAME_NIGHT_S = 3600.0  # the longest break between stages of one sleep
 DECIMALS = 3
 
 
@@ -101,7 +100,8 @@ def sleeps_from_stages(spans: Iterable[Span]) -> list[ReportedSleep]:
     groups: list[list[Span]] = []
     reached = -np.inf
     for span in sorted(spans, key=lambda span: span.start):
-        if span.start - reached > SAME_NIGHT_S or span.end - groups[-1][0].start > 24 * HOUR_S:
+        apart = span.start - reached > reports.SAME_NIGHT_S
+        if apart or span.end - groups[-1][0].start > 24 * HOUR_S:
             groups.append([])
             reached = span.end
         groups[-1].append(span)

@@ -12,12 +12,13 @@ from django.urls import reverse
 
 from accounts.models import User
 from analytics.arrays import FloatArray
+from analytics.reports import BY_HAND
 from trackers.dashboard import pages
 from trackers.dashboard.device_kinds import kind_of
 from trackers.dashboard.forms.devices import WEEKDAYS, DeviceForm
 from trackers.dashboard.pages import action, page
 from trackers.devices import pairing
-from trackers.devices.models import Device, Epoch
+from trackers.devices.models import UPLOADS, Device, Epoch
 from trackers.metrics import calendar
 from trackers.review.models import BlockQuality
 
@@ -47,9 +48,13 @@ def _quality(user: User, device: Device) -> list[dict[str, Any]]:
 @page
 def device_page(request: HttpRequest, user: User, pk: UUID) -> HttpResponse:
     device = pages.own(Device, user, pk=pk)
+    kind, is_ours = kind_of(device), device.name.startswith((UPLOADS, BY_HAND))
+    holds_history = is_ours and device.epochs.filter(as_of__isnull=False).exists()
     context = {
         "device": device,
-        "records": kind_of(device).records,
+        "records": kind.records,
+        "syncs": not (holds_history and device.revoked),
+        "only_reports": kind.reports or holds_history,
         "quality": _quality(user, device),
         "quarantined": device.epochs.filter(quarantine__in=Epoch.REFUSED)
         .order_by("-pk")

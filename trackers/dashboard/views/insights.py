@@ -28,7 +28,7 @@ def _ingredients(score: Assessment, profile: Profile) -> list[tiles.Tile]:
     listed: dict[str, Any] = score.details.get("ingredients", {})
     return [
         tiles.tile(
-            name,
+            "sdnn" if each.get("basis") == "sdnn" else name,
             figure_from(each["value"], each["confidence"], each.get("source")),
             profile,
             usual=tiles.standing(name, each.get("baseline"), each.get("deviation"), profile),

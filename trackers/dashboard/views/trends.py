@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from accounts.models import User
+from analytics.series import source_of
 from trackers.dashboard import pages, tiles, trends
 from trackers.dashboard.catalogue import CATALOGUE
 from trackers.dashboard.converters import DateConverter
@@ -43,6 +44,7 @@ def trends_page(request: HttpRequest, user: User) -> HttpResponse:
         "later": last + length if last < today else None,
         "average": tiles.tile(key, trends.average(whole or found), profile),
         "points": found[::-1],
+        "sources": source_of(trends.average([each for each in found if source_of(each.value)])),
         "chart": trends.chart(key, found, first, last, profile),
         **live,
     }

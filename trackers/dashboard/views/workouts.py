@@ -22,7 +22,7 @@ from trackers.dashboard.units import unit_of
 from trackers.devices import blocks
 from trackers.devices.models import Block, moment
 from trackers.jobs.errors import OutageError
-from trackers.metrics import calendar, corrections
+from trackers.metrics import calendar
 from trackers.metrics.models import Workout
 from trackers.metrics.tracks import track_of
 from trackers.transfers import by_hand, gpx, tcx
@@ -118,8 +118,10 @@ def edit_workout(request: HttpRequest, user: User, key: int) -> HttpResponse:
 
 @action
 def delete_workout(request: HttpRequest, user: User, key: int) -> HttpResponse:
-    corrections.delete_workout(workout=pages.own_episode(Workout, user, key))
-    return pages.done(request, "Removed. You can undo that on its day's page.", "workouts")
+    found = pages.own_episode(Workout, user, key)
+    by_hand.remove_workout(workout=found)
+    undo = "" if found.source == BY_HAND else " You can undo that on its day's page."
+    return pages.done(request, f"Removed.{undo}", "workouts")
 
 
 @page

@@ -33,7 +33,7 @@ class ProfileSerializer(ModelSerializer[Profile]):
 class WeightSerializer(ModelSerializer[Weight]):
     class Meta:
         model = Weight
-        fields = ["id", "date", "kg"]
+        fields = ["id", "date", "kg", "source"]
 
 
 class ProfileDetail(generics.RetrieveUpdateAPIView[Profile]):

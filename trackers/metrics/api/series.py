@@ -14,20 +14,23 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.ownership import person
-from analytics import Series
+from analytics import Series, Span
 from analytics.day.buckets import COUNTED, bucketed
 from analytics.result import ACTIVITIES, QUALITY_CAUSES, SERIES_NAMES, light_path_name
 from analytics.series import rounded_confidence
 from analytics.sources import progress
 from analytics.sources.combining import Combined
 from analytics.sources.readings import sources_at
-from analytics.timeline import cut
+from analytics.timeline import Timeline, cut
 from analytics.tolerance import SERIES_TOLERANCES
 from trackers.api.fields import Moment, Number
 from trackers.devices.models import BLOCK_S, moment
 from trackers.metrics import freshness, timelines
+from trackers.metrics.api.figures import SOURCE
 
 MOST_DAYS = 35  # of data in one answer, however wide the bounds
+ROUTED = ("speed", "rise", "rotations")  # the series that a route revises, as it does activities
+MOST_ROUTED_DAYS = 3  # a day of positions takes half a second
 
 
 class Bounds(serializers.Serializer[Any]):
@@ -81,7 +84,10 @@ class ActivitySerializer(serializers.Serializer[Any]):
     confidence = serializers.FloatField()
 
     def get_fields(self) -> dict[str, Any]:
-        return super().get_fields() | {"label": serializers.ChoiceField(ACTIVITIES)}
+        return super().get_fields() | {
+            "label": serializers.ChoiceField(ACTIVITIES),
+            "source": serializers.CharField(required=False, help_text=SOURCE),
+        }
 
 
 def _load(request: Request, query: Bounds, names: Collection[str]) -> Combined:
@@ -94,7 +100,8 @@ def _load(request: Request, query: Bounds, names: Collection[str]) -> Combined:
         raise serializers.ValidationError(
             {"end": f"This time holds over {MOST_DAYS} days of data. Ask for it in parts."}
         )
-    return timelines.load_combined(user, start, end, names=names, device=device)
+    routed = {*names} <= {*ROUTED} and end - start <= MOST_ROUTED_DAYS * 86400
+    return timelines.load_combined(user, start, end, names=names, device=device, routed=routed)
 
 
 def series_document(name: str, series: Series) -> dict[str, Any]:
@@ -149,6 +156,11 @@ def _points(
     return series, sources_at(timeline, name, series.t, step or 0)
 
 
+def _source_of(timeline: Timeline, span: Span) -> dict[str, str]:
+    (source,) = sources_at(timeline, "activities", np.array([(span.start + span.end) / 2]))
+    return {"source": source} if source else {}
+
+
 class ActivityList(generics.GenericAPIView[Any]):
     serializer_class = ActivitySerializer
 
@@ -166,6 +178,7 @@ class ActivityList(generics.GenericAPIView[Any]):
                 "end": moment(span.end),
                 "confidence": rounded_confidence(span.confidence),
             }
+            | _source_of(seen, span)
             for span in self.paginate_queryset(spans) or ()
         ]
         return self.get_paginated_response(self.get_serializer(page, many=True).data)

@@ -100,7 +100,9 @@ class RouteMap {
     const { t, breaks } = this.data;
     const values = this.data[this.by];
     const known = values.filter((value) => value != null && value >= STANDING_M_S).sort((a, b) => a - b);
-    const [low, high] = [0.05, 0.95].map((share) => known[Math.floor(share * known.length)]);
+    const [least, most] = [0.05, 0.95].map((share) => known[Math.floor(share * known.length)]);
+    const room = Math.max(0, 0.05 * most - (most - least) / 2); // so that an even pace has an even colour
+    const [low, high] = [least - room, most + room];
     const legend = this.section.querySelector(".legend");
     legend.hidden = !known.length;
     if (known.length) [legend.firstChild.textContent, legend.lastChild.textContent] = [low, high].map((value) => this.words(this.by, value));
