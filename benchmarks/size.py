@@ -42,7 +42,7 @@ def _entry(epoch: wire.Epoch) -> bundle_format.Entry:
     end = epoch.start + epoch.duration_s
     arrival = datetime.fromtimestamp(end + random.random(), UTC)
     data = cbor2.dumps(wire.epoch_document(epoch))
-    values = (epoch.id, epoch.digest(), epoch.start, end, 0.0, "", [], arrival, data)
+    values = (epoch.id, epoch.digest(), epoch.start, end, 0.0, "", [], arrival, None, data)
     return dict(zip(bundle_format.COLUMNS, values, strict=True))
 
 

@@ -57,7 +57,17 @@ def merged_workouts(
     chosen += [(_from_report(group, replaced, timeline), group) for group in left]
     route = route_of(timeline.fixes)
     found = (_filled(_along(each, timeline, route), group, timeline) for each, group in chosen)
-    return sorted(found, key=lambda each: each.start)
+    return _apart(list(found))
+
+
+def _apart(workouts: Sequence[Workout]) -> list[Workout]:
+    """A workout is known by its first second, so of two that share one, the shorter moves."""
+    ordered: list[Workout] = []
+    for each in sorted(workouts, key=lambda w: (int(w.start), -w.end)):
+        if ordered and int(each.start) < (free := int(ordered[-1].start) + 1):
+            each = replace(each, start=free, end=max(each.end, free + 1))
+        ordered.append(each)
+    return ordered
 
 
 def _stands(own: Workout, theirs: ReportedWorkout, timeline: Timeline) -> bool:

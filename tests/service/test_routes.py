@@ -215,3 +215,11 @@ def test_a_bare_tracks_active_minutes_leave_out_its_stops_and_a_drive(alice, met
     report(alice.watch, "GPX", workouts=[workout("unknown", 1800)])
     alice.watch.sync(way(np.cumsum(speed)), seconds=1800)
     assert alice.value("active_minutes") == minutes
+
+
+def test_an_entry_that_starts_with_a_longer_workout_has_an_id_of_its_own(alice):
+    report(alice.watch, "Watch", workouts=[workout("cycle", 7200)])
+    alice.call("post", "workouts", {"label": "walk", "start": iso(NOON), "end": iso(NOON + 600)})
+    ids = {each["label"]: each["id"] for each in alice.get("workouts")["results"]}
+    alice.call("delete", f"workouts/{ids['walk']}")
+    assert (only_workout(alice)["id"], only_workout(alice)["label"]) == (NOON, "cycle")

@@ -77,7 +77,7 @@ def test_each_of_health_connects_measures_is_read_as_a_sample_or_as_an_average()
     assert (report.source, report.as_of) == ("Health Connect", unix("12:00"))
     assert spans(decoded) == [(unix("08:00"), 3600)]
     assert first_values(report) == {
-        "steps": 900, "distance_m": 700.5, "active_calories": 40, "calories": 110, "hrv": 42.5,
+        "steps": 900, "any_distance_m": 700.5, "active_calories": 40, "calories": 110, "hrv": 42.5,
         "heart_rate": 71, "resting_heart_rate": 55, "spo2": 97, "breathing_rate": 14,
         "cardio_fitness": 48, "weight_kg": 70.5,
     }  # fmt: skip

@@ -5,7 +5,6 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from accounts.models import User
-from analytics.sleep.model import STAGES
 from trackers.dashboard import pages, tiles
 from trackers.dashboard.charts import STAGE_LANES
 from trackers.dashboard.forms.corrections import TimesForm
@@ -33,9 +32,8 @@ def sleeps(request: HttpRequest, user: User) -> HttpResponse:
 @page
 def sleep(request: HttpRequest, user: User, key: int) -> HttpResponse:
     found, profile = pages.own_episode(Sleep, user, key), user.profile
-    stages = {
-        title: found.figure(f"{k}_s").value for k, title in STAGE_LANES.items() if k in STAGES
-    }
+    staged = {stage: title for stage, title in STAGE_LANES.items() if stage != "asleep"}
+    stages = {title: found.figure(f"{stage}_s").value for stage, title in staged.items()}
     seconds = {title: each for title, each in stages.items() if each is not None}
     shown = tiles.tiles(SLEEP_TILES, found.figure, profile)
     if not found.is_nap:
