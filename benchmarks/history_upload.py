@@ -1,7 +1,7 @@
 """Upload a large export of Apple Health to a running server, and watch it being taken in.
 
 Run as `python -m benchmarks.history_upload [--megabytes 2000] [--size postgresql]`. At that size it
-takes about half an hour.
+takes about 20 minutes.
 """
 
 import argparse
