@@ -8,7 +8,7 @@ from analytics.reports import CONFIDENCE
 from analytics.route.following import follow_route
 from analytics.series import Span
 from analytics.sources.readings import with_readings
-from analytics.sources.reported_workouts import Accounts, reported_workouts, sport_of
+from analytics.sources.reported_workouts import Accounts, naming_sport, reported_workouts, sport_of
 from analytics.timeline import Timeline, join, without
 
 
@@ -54,7 +54,7 @@ def _named_activities(
     named: list[Span] = []
     sources: list[Span] = []
     for group in workouts:
-        if said := next((each for each in group if each.label != "unknown"), None):
+        if said := naming_sport(group):
             label = "stairs_up" if said.label == "stairs" else said.label
             free = without([Span(group[0].start, group[0].end, label, CONFIDENCE)], taken + named)
             named += free

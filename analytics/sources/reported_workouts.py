@@ -65,10 +65,15 @@ def current_workouts(reports: Reports) -> list[ReportedWorkout]:
     ]
 
 
+def naming_sport(group: Accounts) -> ReportedWorkout | None:
+    """Return the first account that names the sport."""
+    return next((each for each in group if each.label != "unknown"), None)
+
+
 def sport_of(group: Accounts, activities: Sequence[Span]) -> str:
     """If no account names the sport, what was found for most of that time does."""
-    if said := next((each.label for each in group if each.label != "unknown"), None):
-        return said
+    if said := naming_sport(group):
+        return said.label
     seconds: defaultdict[str, float] = defaultdict(float)
     for span in cut(activities, group[0].start, group[0].end):
         if span.label in ("walk", "run", "cycle", "vehicle"):

@@ -21,6 +21,7 @@ from analytics.sources.reported_workouts import (
     Accounts,
     are_alike,
     covered,
+    naming_sport,
     sport_of,
 )
 from analytics.timeline import TICK_S, Timeline
@@ -81,8 +82,9 @@ def _stands(own: Workout, theirs: ReportedWorkout, timeline: Timeline) -> bool:
 def _from_report(group: Accounts, own: Sequence[Workout], timeline: Timeline) -> Workout:
     first = group[0]
     alike = next((each for each in own if are_alike(each, first)), None)
-    is_named = any(each.label != "unknown" for each in group)
-    label = alike.label if alike and not is_named else sport_of(group, timeline.activities)
+    label = (
+        alike.label if alike and not naming_sport(group) else sport_of(group, timeline.activities)
+    )
     timed = next((each for each in group if "moving_s" in each.figures), first)
     ours: dict[str, Any] = {k: getattr(alike, k, UNKNOWN) for k in (*FIGURES, "pace_s_per_km")}
     return Workout(
