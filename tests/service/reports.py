@@ -1,6 +1,11 @@
 """Reports as a watch's firmware would send them, through the sync route."""
 
-from tests.service.harness import NOON
+from companion.simulator import MOTION_ONLY, Bout
+from tests.service.harness import NOON, simulated, unix
+
+WALK = simulated(Bout("walk", 660, cadence=100), tracker=MOTION_ONLY)
+MIDNIGHT, BEDTIME = NOON - 43200, unix("2026-03-09T23:00")
+STAGES = (("wake", 10), ("light", 100), ("deep", 60), ("wake", 5), ("rem", 35))
 
 
 def report(tracker, source, start=NOON, *, as_of=None, sleeps=(), workouts=(), **figures):
@@ -28,3 +33,8 @@ def night(*stages, **figures):
 
 def workout(label, seconds, start=0, **figures):
     return {"start": start, "end": start + seconds, "label": label, "figures": figures}
+
+
+def only(account, route):
+    (found,) = account.get(route)["results"]
+    return found

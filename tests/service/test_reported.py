@@ -1,6 +1,5 @@
 """Figures that another device computed, merged with our own and with each other's."""
 
-import re
 from datetime import date, timedelta
 from itertools import permutations
 
@@ -9,20 +8,10 @@ from django.urls import reverse
 
 from accounts.friends import friendships
 from analytics.result import FLOOR_M
-from companion.simulator import MOTION_ONLY, Bout
-from tests.service.harness import DATE, NOON, Account, iso, pulse_only, simulated, unix
-from tests.service.reports import night, report, workout
+from tests.service.harness import DATE, NOON, Account, iso, pulse_only, unix
+from tests.service.reports import BEDTIME, MIDNIGHT, STAGES, WALK, night, only, report, workout
 from tests.service.test_transfers import export, upload
 from trackers.devices.models import DAY_S, Epoch
-
-WALK = simulated(Bout("walk", 660, cadence=100), tracker=MOTION_ONLY)
-MIDNIGHT, BEDTIME = NOON - 43200, unix("2026-03-09T23:00")
-STAGES = (("wake", 10), ("light", 100), ("deep", 60), ("wake", 5), ("rem", 35))
-
-
-def only(account, route):
-    (found,) = account.get(route)["results"]
-    return found
 
 
 def assessment(account, kind, day=DATE):
@@ -115,72 +104,6 @@ def test_energy_adds_its_parts_and_a_ride_adds_to_the_distance_on_foot(alice):
         4700,
         10,
     ]
-
-
-def test_a_reported_night_has_its_stages_and_can_be_corrected(alice):
-    report(alice.watch, "Watch", BEDTIME, sleeps=[night(*STAGES)])
-    sleep = only(alice, "sleep")
-    assert (sleep["source"], sleep["date"], len(sleep["stages"])) == ("Watch", DATE, 5)
-    assert [sleep[name]["value"] for name in ("asleep_s", "deep_s", "awakenings")] == [
-        11700,
-        3600,
-        1,
-    ]
-    assert (alice.value("sleep_minutes"), sleep["asleep_s"]["tolerance"]) == (195, None)
-    page = alice.browser.get(f"/sleep/{sleep['id']}").text
-    assert "From Watch" in page
-    assert re.findall(r'<th scope="row">(\w+)', page) == ["Awake", "REM", "Light", "Deep"]
-
-    alice.call("patch", f"sleep/{sleep['id']}", {"start": iso(BEDTIME + 1800)})
-    assert alice.value("sleep_minutes") == 175
-    alice.call("delete", f"sleep/{BEDTIME + 1800:.0f}")
-    assert alice.get("sleep")["results"] == []
-
-
-def test_a_night_in_two_parts_is_one_and_a_phones_time_in_bed_yields_to_it(alice):
-    report(alice.watch, "iPhone", BEDTIME - 600, sleeps=[{"start": 0, "end": 4 * 3600}])
-    assert alice.day()["sleep_minutes"]["confidence"] < 0.8
-    report(alice.watch, "Watch", BEDTIME + 110 * 60, sleeps=[night(*STAGES[2:])])
-    report(alice.watch, "Watch", BEDTIME, sleeps=[night(*STAGES[:3])])
-    assert (only(alice, "sleep")["source"], alice.value("sleep_minutes")) == ("Watch", 195)
-
-
-def test_a_revised_whole_night_replaces_the_earlier_one(alice):
-    shorter = night(("asleep", 60), asleep_s=3400)
-    report(alice.watch, "Band", MIDNIGHT + 600, as_of=NOON, sleeps=[shorter])
-    report(
-        alice.watch,
-        "Band",
-        MIDNIGHT,
-        as_of=NOON - 60,
-        sleeps=[night(("asleep", 120), asleep_s=7000)],
-    )
-    sleep = only(alice, "sleep")
-    assert (sleep["asleep_s"]["value"], sleep["deep_s"]["value"]) == (3400, None)
-
-
-def test_a_workout_that_both_saw_is_one_and_each_gives_what_the_other_lacks(alice):
-    alice.watch.sync(WALK)
-    own = only(alice, "workouts")
-    report(alice.pair("Other"), "Watch", workouts=[workout("walk", 650, steps=5, heart_rate=101)])
-    both = only(alice, "workouts")
-    assert (both["id"], both["source"], both["steps"]) == (own["id"], None, own["steps"])
-    assert (both["heart_rate"]["value"], both["heart_rate"]["source"]) == (101, "Watch")
-
-
-def test_a_reported_workout_can_be_relabelled_trimmed_measured_and_removed(alice):
-    report(alice.watch, "Watch", workouts=[workout("run", 1200, distance_m=4000, calories=300)])
-    alice.call("patch", f"workouts/{NOON:.0f}", {"label": "walk", "end": iso(NOON + 600)})
-    found = only(alice, "workouts")
-    assert (found["label"], found["distance_m"]["value"], found["moving_s"]["value"]) == (
-        "walk",
-        2000,
-        600,
-    )
-    alice.call("patch", f"workouts/{NOON:.0f}", {"distance_m": 900})
-    assert (only(alice, "workouts")["distance_m"]["value"], alice.value("distance_m")) == (900, 900)
-    alice.call("delete", f"workouts/{NOON:.0f}")
-    assert alice.get("workouts")["results"] == []
 
 
 def test_sdnn_and_rmssd_never_share_a_baseline(alice):
@@ -291,40 +214,11 @@ def test_a_malformed_report_is_rejected_with_its_cause(alice, reported, cause):
     assert cause in answer["rejected"][0]["reason"]
 
 
-def test_a_short_workout_does_not_push_out_the_long_one_around_it(alice):
-    report(alice.watch, "Edge", workouts=[workout("cycle", 3000, distance_m=20_000)])
-    report(alice.watch, "Watch", workouts=[workout("cycle", 300, 600, distance_m=1500)])
-    assert (only(alice, "workouts")["source"], alice.value("distance_m")) == ("Edge", 20_000)
-
-
 def test_a_ride_from_one_source_adds_to_the_walking_of_another(alice):
     report(alice.watch, "Watch", distance_m=[(0, 900, 500), (900, 1800, 500)])
     ride = workout("cycle", 900, 450, distance_m=6000)
     report(alice.watch, "Edge", workouts=[ride], distance_m=[(450, 900, 3000), (900, 1350, 3000)])
     assert alice.value("distance_m") == 7000
-
-
-def test_a_workout_that_our_sensors_missed_stays_a_reported_one(alice):
-    alice.watch.sync(simulated(Bout("desk", 600), tracker=MOTION_ONLY))
-    report(alice.pair("Other"), "Watch", workouts=[workout("cycle", 600, distance_m=4000)])
-    assert (only(alice, "workouts")["source"], alice.value("distance_m")) == ("Watch", 4000)
-    (span,) = alice.get("activities", start=iso(NOON), end=iso(NOON + 600))["results"]
-    assert (span["label"], span["source"]) == ("cycle", "Watch")
-
-
-def test_a_workout_or_a_sleep_stretched_over_its_neighbour_adds_it_up(alice):
-    runs = [workout("run", 600, start, distance_m=2000) for start in (0, 900)]
-    naps = [night(("light", 30)), {"start": 6000, "end": 7200, "figures": {"asleep_s": 1100}}]
-    naps[1]["stages"] = [{"start": 6000, "end": 7200, "label": "deep"}]
-    report(alice.watch, "Watch", workouts=runs)
-    report(alice.watch, "Watch", MIDNIGHT, sleeps=naps)
-    alice.call("patch", f"workouts/{NOON:.0f}", {"end": iso(NOON + 1500)})
-    alice.call("patch", f"sleep/{MIDNIGHT:.0f}", {"end": iso(MIDNIGHT + 7200)})
-    assert (only(alice, "workouts")["distance_m"]["value"], alice.value("distance_m")) == (
-        4000,
-        4000,
-    )
-    assert only(alice, "sleep")["asleep_s"]["value"] == 3000
 
 
 @pytest.mark.parametrize(
@@ -361,41 +255,10 @@ def test_a_weight_that_is_changed_back_follows_and_a_removed_one_stays_removed(a
     assert alice.get("weights")["results"] == []
 
 
-def test_a_scrap_of_a_night_yields_to_another_sources_whole_one(alice):
-    report(alice.watch, "Watch", BEDTIME, sleeps=[night(("light", 90))])
-    report(alice.watch, "Ring", BEDTIME, sleeps=[night(("asleep", 420))])
-    sleep = only(alice, "sleep")
-    assert (sleep["source"], sleep["asleep_s"]["value"]) == ("Ring", 420 * 60)
-    assert (sleep["efficiency"]["value"], sleep["latency_s"]["value"]) == (None, None)
-
-
-def test_a_night_that_is_sent_again_shorter_from_the_same_start_is_shorter(alice):
-    for as_of, minutes in ((NOON, 420), (NOON + 60, 300)):
-        report(alice.watch, "Watch", BEDTIME, as_of=as_of, sleeps=[night(("light", minutes))])
-    assert alice.value("sleep_minutes") == 300
-
-
-@pytest.mark.parametrize(("hours", "nights"), [(-9, 1), (9, 1), (24, 2)])
-def test_a_night_that_is_read_again_in_another_time_zone_counts_once(alice, hours, nights):
-    whole = night(("asleep", 420), asleep_s=24000)
-    report(alice.watch, "Fitbit", BEDTIME, as_of=NOON, sleeps=[whole])
-    report(alice.watch, "Fitbit", BEDTIME + 3600 * hours, as_of=NOON + 60, sleeps=[whole])
-    found = alice.get("sleep")["results"]
-    assert (len(found), found[0]["id"]) == (nights, BEDTIME + 3600 * hours)
-
-
 def test_a_phone_that_is_known_by_its_model_comes_after_a_band(alice):
     report(alice.watch, "Pixel 8", steps=[(0, 600, 400)])
     report(alice.watch, "Xiaomi Band", steps=[(0, 600, 900)])
     assert (alice.value("steps"), alice.day()["steps"]["source"]) == (900, "Xiaomi Band")
-
-
-def test_a_workout_with_no_totals_takes_those_within_it_but_no_share_of_a_days(alice):
-    minutes = [(t, t + 60, 150) for t in range(0, 3000, 60)]
-    report(alice.watch, "Watch", MIDNIGHT, active_calories=[(0, DAY_S, 600)])
-    report(alice.watch, "Watch", workouts=[workout("run", 1800, 600)], distance_m=minutes)
-    found = only(alice, "workouts")
-    assert (found["distance_m"]["value"], found["calories"]["value"]) == (4500, None)
 
 
 def test_a_climb_on_foot_counts_for_the_day_and_a_rides_does_not(alice):
